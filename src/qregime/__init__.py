@@ -1,0 +1,1 @@
+"""Threshold, break and specification tests for quantile autoregressions."""

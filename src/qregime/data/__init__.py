@@ -1,0 +1,1 @@
+"""From a source to a clean series: downloads, the raw store, readers and transforms."""
