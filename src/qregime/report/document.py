@@ -1,0 +1,110 @@
+"""What a report says, apart from how it looks. All text is plain: nothing is read as markup."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+    import pandas as pd
+
+NumberFormat: TypeAlias = str | Callable[[Any], str]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A table cell shown as "0.770 (0.268)". It takes two columns in a CSV file."""
+
+    value: float | None
+    error: float | None
+
+
+@dataclass(frozen=True)
+class PValue:
+    """A table cell with three decimals or "<0.001", in bold below 0.05."""
+
+    value: float | None
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """Running text, after an optional bold run-in."""
+
+    text: str
+    lead: str = ""
+
+
+@dataclass(frozen=True)
+class Bullets:
+    """An unnumbered list."""
+
+    items: Sequence[str | Paragraph]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Text set apart and headed "Warning" or "Note"."""
+
+    text: str
+    kind: Literal["warning", "note"] = "warning"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A list of labels, each with its value."""
+
+    pairs: Sequence[tuple[str, object]]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A numbered table, also saved as CSV and LaTeX under ``file_stem(name)``.
+
+    Cells are strings, numbers, `Estimate` or `PValue`; None and NaN are missing. Two levels of
+    columns give spanning headers. The index is shown unless it is unnamed and holds integers.
+    ``formats`` maps a column (with two levels: the pair, or either label) to a specification
+    such as ``".2f"`` or to a function of the number. ``collapsed`` folds a long table in HTML.
+    """
+
+    name: str
+    caption: str
+    frame: pd.DataFrame
+    formats: Mapping[Any, NumberFormat] = field(default_factory=dict)
+    note: str = ""
+    sortable: bool = False
+    collapsed: bool = False
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A numbered figure, also saved as PDF and PNG under ``file_stem(name)``.
+
+    ``draw`` is called once, inside `figure_style` and possibly in another process.
+    """
+
+    name: str
+    caption: str
+    draw: Callable[[], matplotlib.figure.Figure]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and what stands under it. Sections nest to three levels."""
+
+    title: str
+    blocks: Sequence[Block]
+
+
+Block: TypeAlias = Paragraph | Bullets | Notice | Facts | Table | Figure | Section
+
+
+@dataclass(frozen=True)
+class Document:
+    """A whole report. The first section comes before the contents, so it should be the findings."""
+
+    title: str
+    subtitle: str
+    sections: Sequence[Section]
+    footer: str = ""

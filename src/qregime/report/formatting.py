@@ -1,0 +1,160 @@
+"""Numbers, cells and file names as readers see them."""
+
+import datetime
+import hashlib
+import math
+import re
+import statistics
+import unicodedata
+from collections.abc import Callable, Iterable
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qregime.report.document import Estimate, NumberFormat, PValue
+
+MISSING = "–"
+SIGNIFICANCE = 0.05
+
+_MOST_DECIMALS = 6
+_LONGEST_STEM = 80
+_DEVICE_NAMES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # Windows allows no such file
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
+
+
+def file_stem(text: str) -> str:
+    """A readable file name, without extension, that is safe everywhere and unique to ``text``.
+
+    Lower-case words and digits joined by single hyphens or underscores stay as they are. Other
+    text is reduced to that form and gains two hyphens and a digest, which keeps "GDP" from "gdp".
+    """
+    unaccented = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    words = re.sub(r"[^a-z0-9_]+", "-", unaccented)[:_LONGEST_STEM].strip("-")
+    if words and words == text and not _DEVICE_NAMES.fullmatch(words):
+        return words
+    digest = hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:10]
+    return f"{words or 'exhibit'}--{digest}"
+
+
+def is_missing(value: Any) -> bool:
+    """Whether a cell holds nothing."""
+    if isinstance(value, Estimate | PValue):
+        value = value.value
+    return bool(pd.api.types.is_scalar(value) and pd.isna(value))
+
+
+def is_number(value: object) -> bool:
+    """Whether a cell is a bare number; True and False are not."""
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def plain_text(value: object) -> str:
+    """One printable line for a label, a date or a sentence."""
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        value = value.date()
+    return _UNPRINTABLE.sub(" ", str(value))
+
+
+def format_pvalue(value: float | None) -> str:
+    """Three decimals, or "<0.001"."""
+    if value is None or is_missing(value):
+        return MISSING
+    return "<0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def format_number(value: float | None) -> str:
+    """One number on its own, to three or four significant digits."""
+    return format_column([value])[0]
+
+
+def format_column(cells: Iterable[Any], number_format: NumberFormat | None = None) -> list[str]:
+    """The text of each cell of a column. By default its numbers share their decimals."""
+    cells = list(cells)
+    if number_format is None:
+        write = _default_format(cells)
+    elif callable(number_format):
+        write = number_format
+    else:
+        write = _specified_format(number_format)
+
+    def number(value: Any) -> str:
+        if is_missing(value):
+            return MISSING
+        return _typeset(plain_text(write(value)) if math.isfinite(value) else str(value))
+
+    def text(cell: Any) -> str:
+        if is_missing(cell):
+            return MISSING
+        if isinstance(cell, PValue):
+            return format_pvalue(cell.value)
+        if isinstance(cell, Estimate):
+            return f"{number(cell.value)} ({number(cell.error)})"
+        if isinstance(cell, bool | np.bool_):
+            return "yes" if cell else "no"
+        return number(cell) if is_number(cell) else plain_text(cell)
+
+    return [text(cell) for cell in cells]
+
+
+def _typeset(number: str) -> str:
+    """Use a true minus sign, and none on a value that was rounded to zero."""
+    number = re.sub(r"^-(?=[0.]+%?$)", "", number)
+    number = re.sub(r"^(-?)inf$", r"\1∞", number)
+    number = re.sub(r"(?<=\d)e\+?(-?)0*(?=\d)", r"e\1", number)
+    return re.sub(r"(^|(?<=\de))-", "−", number)
+
+
+def _specified_format(specification: str) -> Callable[[Any], str]:
+    if "{" in specification:
+        return specification.format
+    if specification.endswith("d"):
+        # One missing value turns a column of integers into floats.
+        return lambda value: format(round(value), specification)
+    return lambda value: format(value, specification)
+
+
+def _decimals(size: float, digits: int) -> int:
+    """How many decimals show ``digits`` significant digits of a positive number."""
+    return max(0, digits - 1 - math.floor(math.log10(size)))
+
+
+def _default_format(cells: list[Any]) -> Callable[[Any], str]:
+    estimates = [cell for cell in cells if isinstance(cell, Estimate)]
+    numbers = cells + [part for cell in estimates for part in (cell.value, cell.error)]
+    finite = [number for number in numbers if is_number(number) and math.isfinite(number)]
+    # Years and counts below 10,000 read better without a separator.
+    comma = "," if any(abs(number) >= 10_000 for number in finite) else ""
+    sizes = [abs(float(number)) for number in finite if number and not isinstance(number, Integral)]
+    decimals = 0
+    if sizes:
+        largest = max(sizes)
+        decimals = max(
+            _decimals(largest, 4 if largest >= 1 else 3), _decimals(statistics.median(sizes), 2)
+        )
+    # Quantile levels and other round settings need no trailing zeros.
+    while decimals and not estimates and all(_is_round(size, decimals - 1) for size in sizes):
+        decimals -= 1
+
+    def write(value: Any) -> str:
+        if isinstance(value, Integral):
+            return format(value, f"{comma}d")
+        size = abs(value)
+        if size == 0:
+            return f"{0:.{decimals if decimals <= _MOST_DECIMALS else 0}f}"
+        # A value far below the rest of its column gets more decimals, so as not to be lost.
+        shown = decimals
+        if not _is_round(size, shown):
+            shown = max(shown, min(_decimals(size, 2), 3))
+        if round(size, shown) == 0:
+            shown = _decimals(size, 1)
+        if shown > _MOST_DECIMALS or size >= 1e12:
+            return f"{value:.2e}"
+        return f"{value:{comma}.{shown}f}"
+
+    return write
+
+
+def _is_round(size: float, decimals: int) -> bool:
+    return math.isclose(round(size, decimals), size, rel_tol=1e-12)
