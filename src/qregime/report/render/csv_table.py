@@ -1,0 +1,55 @@
+"""Tables as CSV: one header row, plain numbers, and no cell that a spreadsheet would run."""
+
+import csv
+import io
+import re
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from qregime.report.document import Estimate, PValue
+from qregime.report.formatting import is_missing, is_number, plain_text
+from qregime.report.render.grid import frame_columns
+from qregime.storage import write_atomically
+
+_FORMULA = re.compile(r"\s*[=+\-@]")
+_SIGNED_NUMBER = re.compile(r"\s*[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?%?")
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Save as UTF-8, with numbers to ten significant digits and missing values empty.
+
+    Text that a spreadsheet would take for a formula gains a leading apostrophe. Cells and the
+    index are treated as in a `Table`.
+    """
+    write_atomically(path, csv_text(frame))
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """The content of the file that `write_csv` saves."""
+    columns = []
+    for _, group, label, cells in frame_columns(frame):
+        header = f"{group}: {label}" if group else label
+        columns.append([header, *cells])
+        if any(isinstance(cell, Estimate) for cell in cells):
+            errors = [cell.error if isinstance(cell, Estimate) else None for cell in cells]
+            columns.append([f"{header} (s.e.)", *errors])
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows(
+        map(_field, row) for row in zip(*columns, strict=True)
+    )
+    return stream.getvalue()
+
+
+def _field(cell: Any) -> str:
+    if is_missing(cell):
+        return ""
+    if isinstance(cell, Estimate | PValue):
+        cell = cell.value
+    if is_number(cell):
+        # Adding zero turns −0 into 0.
+        return str(cell) if isinstance(cell, Integral) else f"{float(cell) + 0.0:.10g}"
+    text = plain_text(cell)
+    return f"'{text}" if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text

@@ -1,0 +1,54 @@
+"""The report as a PDF. Text reaches Typst as JSON data, so none of it is ever read as markup."""
+
+import json
+import tempfile
+from importlib import resources
+from pathlib import Path
+
+import typst
+
+from qregime.report.render.grid import Column, Grid
+from qregime.report.render.images import Image
+from qregime.report.render.outline import Node, Outline
+
+_MOST_ROWS_KEPT_TOGETHER = 25
+
+
+def pdf_report(outline: Outline, images: dict[str, Image]) -> bytes:
+    """The content of report.pdf."""
+    content = {
+        **outline.content,
+        "shapes": {stem: image.width / image.height for stem, image in images.items()},
+        "tables": {
+            stem: [_panel(panel) for panel in grid.panels()]
+            for stem, (_, grid) in outline.tables.items()
+        },
+    }
+    template = resources.files("qregime.report.render") / "templates" / "report.typ"
+    with tempfile.TemporaryDirectory() as scratch:
+        root = Path(scratch)
+        (root / "report.typ").write_bytes(template.read_bytes())
+        (root / "content.json").write_text(json.dumps(content), encoding="utf-8")
+        for stem, image in images.items():
+            (root / f"{stem}.pdf").write_bytes(image.pdf)
+        return typst.compile(str(root / "report.typ"), root=scratch, ignore_system_fonts=True)
+
+
+def _panel(grid: Grid) -> Node:
+    rows = grid.rows
+    lines = sum(max(1 + len(cell.text) // 40 for cell in row) for row in rows)
+    return {
+        "groups": grid.groups,
+        "columns": [_column(column) for column in grid.columns],
+        "cells": [(cell.text, cell.strong) for row in rows for cell in row],
+        "breakable": lines > _MOST_ROWS_KEPT_TOGETHER,
+    }
+
+
+def _column(column: Column) -> Node:
+    return {
+        "label": column.label,
+        "numeric": column.numeric,
+        "wraps": column.wraps,
+        "texts": sorted({(cell.text, cell.strong) for cell in column.cells}),
+    }
