@@ -1,0 +1,76 @@
+"""The settings that say how a file is read, where the file alone leaves a doubt."""
+
+import codecs
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+class ReadOptions(BaseModel):
+    """How to read a file. Whatever is left out is detected."""
+
+    # YAML reads `column: 1` and `missing: [-999]` as numbers.
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    column: str | None = Field(
+        None, description="The column to read; in a BEA table, a series code, line or description."
+    )
+    sheet: str | None = Field(None, description="The workbook's sheet: name, or number from 1.")
+    table: str | None = Field(
+        None, description="Which table of a file with several: number from 1, or part of its title."
+    )
+    date_column: str | None = Field(
+        None, description="The column of dates: name or number from 1, or several as 'year,month'."
+    )
+    date_format: str | None = Field(
+        None,
+        description="A strptime pattern, with %q for the quarter; or 'excel' or 'excel1904' "
+        "for serial numbers.",
+    )
+    day_first: bool | None = Field(
+        None, description="Whether 01/02/2024 is 1 February (true) or 2 January (false)."
+    )
+    century: int | None = Field(
+        None,
+        ge=1500,
+        le=2100,
+        multiple_of=100,
+        description="The century of the earliest date, such as 1900, where years have two digits.",
+    )
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark: '.' or ','.")
+    separator: str | None = Field(
+        None, description="What stands between fields: one character, 'tab' or 'space'."
+    )
+    encoding: str | None = Field(None, description="The text encoding, such as cp1252.")
+    missing: tuple[str, ...] = Field(
+        (), description="More marks that stand for a missing value, such as -999."
+    )
+
+    @field_validator("missing", mode="before")
+    @classmethod
+    def _list_a_single_mark(cls, marks: Any) -> Any:
+        if marks is None:
+            return ()
+        return (marks,) if isinstance(marks, str | int | float) else marks
+
+    @field_validator("separator")
+    @classmethod
+    def _one_character(cls, separator: str | None) -> str | None:
+        if separator is None:
+            return None
+        separator = _SEPARATOR_NAMES.get(separator.lower(), separator)
+        if len(separator) != 1 or separator in '"\r\n':
+            raise ValueError("give one character other than a quote, or 'tab' or 'space'")
+        return separator
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        if encoding is not None:
+            try:
+                codecs.lookup(encoding)
+            except LookupError:
+                raise ValueError(f"{encoding!r} is unknown; try utf-8 or cp1252") from None
+        return encoding

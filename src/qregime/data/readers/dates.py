@@ -1,0 +1,263 @@
+"""A column of date labels as dates. The column as a whole settles what one cell leaves open."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from qregime.data.read_options import ReadOptions
+from qregime.data.readers.date_labels import Label, from_serial, parse_label
+from qregime.errors import DataError
+
+_FREQUENCY_OF = {"year": "annual", "quarter": "quarterly", "month": "monthly", "day": "full"}
+# How far ahead a file of forecasts may plausibly reach.
+_FORECAST_YEARS = 15
+
+
+def not_a_date(cell: str, place: str) -> DataError:
+    if cell.endswith("M13"):
+        return DataError(
+            f"mixed frequencies: {place} has an annual average (M13) among months. Delete such rows."
+        )
+    found = f"{cell[:40]!r}, which is not a date" if cell else "values but no date"
+    return DataError(f"{place} has {found}. Correct or delete it, or set `date_format`.")
+
+
+def parse_dates(
+    cells: Sequence[str], places: Sequence[str], options: ReadOptions
+) -> tuple[list[dt.date], list[str]]:
+    """Return the dates in the file's order, and notes on what had to be inferred."""
+    labels = []
+    for cell, place in zip(cells, places, strict=True):
+        if (label := parse_label(cell, options.date_format)) is None:
+            raise not_a_date(cell, place)
+        labels.append(label)
+    notes: list[str] = []
+    short_years = any(label.year < 100 for label in labels)
+    labels = _settle_serials(labels, notes)
+    labels = _settle_fractions(labels, cells)
+    labels = _settle_periods(labels, cells, options)
+    labels = _settle_centuries(labels, cells, options.century, notes)
+    labels = _settle_day_order(labels, cells, places, options.day_first)
+    _refuse_mixed_labels(labels, cells, places)
+    dates = []
+    for label, cell, place in zip(labels, cells, places, strict=True):
+        if (day := _to_date(label)) is None:
+            raise not_a_date(cell, place)
+        dates.append(day)
+    # Disorder is the one sign that 01-02-03 begins with the year, or that Jan-05 is a day.
+    if short_years and not (options.date_format or options.century or _is_ordered(dates)):
+        raise DataError(
+            f"dates such as {cells[0]!r} are out of order if they end in a two-digit year. Set "
+            "`date_format` (such as '%y-%m-%d'), or `century` if they do end in the year."
+        )
+    _refuse_duplicates(dates, cells, places)
+    return dates, notes
+
+
+def _to_date(label: Label) -> dt.date | None:
+    month = 3 * label.first - 2 if label.kind == "quarter" else label.first
+    try:
+        return dt.date(label.year, month, label.second)
+    except ValueError:
+        return None
+
+
+def _is_ordered(dates: list[dt.date]) -> bool:
+    return sorted(dates) in (dates, dates[::-1])
+
+
+def _settle_serials(labels: list[Label], notes: list[str]) -> list[Label]:
+    serials = sorted(label.year for label in labels if label.kind == "serial")
+    if not serials:
+        return labels
+    # 19481, ..., 19484, 19491 are quarters: no run of days, weeks or months steps like that.
+    if len(serials) == len(labels) > 4 and all(1 <= serial % 10 <= 4 for serial in serials):
+        steps = [later - earlier for earlier, later in pairwise(serials)]
+        if 2 * steps.count(1) > len(steps):
+            return [Label("quarter", *divmod(label.year, 10)) for label in labels]
+    notes.append(
+        f"Dates were read as Excel serial numbers ({serials[0]} is {from_serial(serials[0])}); "
+        "set `date_format` to 'excel1904' if they count from 1904."
+    )
+    return [
+        Label("day", *from_serial(label.year).timetuple()[:3]) if label.kind == "serial" else label
+        for label in labels
+    ]
+
+
+def _settle_fractions(labels: list[Label], cells: Sequence[str]) -> list[Label]:
+    """Read 1948.1 to 1948.4 as quarters, 1948.01 to 1948.12 as months, and 1948.25 as April."""
+    if not any(label.kind == "fraction" for label in labels):
+        return labels
+    if all(re.fullmatch(r"[0-9]{4}(\.[0-9]+)?", cell) for cell in cells):
+        years = [label.year for label in labels]
+        shares = [float(cell) % 1 for cell in cells]
+        readings = (
+            ("quarter", 10, 0, 4, 1e-6),
+            ("month", 100, 0, 12, 1e-6),
+            ("month", 12, 1, 12, 0.07),
+        )
+        for kind, scale, offset, most, tolerance in readings:
+            periods = [share * scale + offset for share in shares]
+            if all(abs(p - round(p)) < tolerance and 1 <= round(p) <= most for p in periods):
+                return [
+                    Label("quarter" if kind == "quarter" else "month", year, round(period))
+                    for year, period in zip(years, periods, strict=True)
+                ]
+    example = next(c for label, c in zip(labels, cells, strict=True) if label.kind == "fraction")
+    raise DataError(
+        f"dates such as {example!r} are neither months nor quarters. Set `date_column` if the "
+        "dates stand elsewhere, or `date_format`."
+    )
+
+
+def _settle_periods(labels: list[Label], cells: Sequence[str], options: ReadOptions) -> list[Label]:
+    """Tell whether 1948:1 is a month or a quarter."""
+    if options.date_format:
+        return labels
+    periods = [label for label in labels if label.kind in ("period", "month")]
+    numbered = [c for c, label in zip(cells, labels, strict=True) if label.kind == "period"]
+    numbered = numbered or [cell for cell in cells if len(cell) == 6 and cell.isdigit()]
+    if not numbered:
+        return labels
+    quarterly = max(label.first for label in periods) <= 4 and not any(
+        label.kind == "day" for label in labels
+    )
+    if quarterly:
+        example, several_years = numbered[0], len({label.year for label in periods}) > 1
+        padded = len(example) == 7 or example.isdigit()
+        if padded and not several_years and ":" not in example:
+            quarterly = False
+        elif not several_years or (padded and ":" not in example):
+            pattern = re.sub("[0-9]+", "{}", re.sub("[0-9]{4}", "%Y", example, count=1), count=1)
+            raise DataError(
+                f"dates such as {example!r} can be months or quarters. Set `date_format` to "
+                f"{pattern.format('%m')!r} or {pattern.format('%q')!r}."
+            )
+    return [
+        label._replace(kind="quarter" if quarterly else "month")
+        if label.kind == "period"
+        else label
+        for label in labels
+    ]
+
+
+def _settle_centuries(
+    labels: list[Label], cells: Sequence[str], century: int | None, notes: list[str]
+) -> list[Label]:
+    """Give two-digit years a century, so that they run on through 99 and 00."""
+    short = [position for position, label in enumerate(labels) if label.year < 100]
+    if not short:
+        return labels
+    years = _unwrap([labels[position].year for position in short])
+    full = [(position, label.year) for position, label in enumerate(labels) if label.year >= 100]
+    if century is None and full:
+        position, year = min(full, key=lambda entry: abs(entry[0] - short[0]))
+        beside = min(range(len(short)), key=lambda k: abs(short[k] - position))
+        century = 100 * round((year - years[beside]) / 100)
+    elif century is None:
+        this_year = dt.date.today().year
+        century = (this_year - max(years)) // 100 * 100
+        first, last = century + min(years), century + max(years)
+        if first + 100 <= this_year and last + 100 <= this_year + _FORECAST_YEARS:
+            raise DataError(
+                f"dates such as {cells[short[0]]!r} can run from {first} to {last} or from "
+                f"{first + 100} to {last + 100}. Set `century` to {century} or {century + 100}."
+            )
+        notes.append(f"Two-digit years were read as {first} to {last}; `century` changes that.")
+    settled = list(labels)
+    for position, year in zip(short, years, strict=True):
+        settled[position] = labels[position]._replace(year=century + year)
+    return settled
+
+
+def _unwrap(years: list[int]) -> list[int]:
+    """Count two-digit years from the start of the earliest one's century."""
+    steps = [(later - earlier + 50) % 100 - 50 for earlier, later in pairwise(years)]
+    if all(step >= 0 for step in steps) or all(step <= 0 for step in steps):
+        running = [years[0]]
+        for step in steps:
+            running.append(running[-1] + step)
+        shift = min(running) // 100 * 100
+        return [year - shift for year in running]
+    # In no order: the series begins after the longest run of years that do not occur.
+    seen = sorted(set(years))
+    start = max(pairwise([seen[-1], *seen]), key=lambda pair: (pair[1] - pair[0]) % 100)[1]
+    return [year + 100 * (year < start) for year in years]
+
+
+def _settle_day_order(
+    labels: list[Label], cells: Sequence[str], places: Sequence[str], day_first: bool | None
+) -> list[Label]:
+    either = [position for position, label in enumerate(labels) if label.kind == "either"]
+    if not either:
+        return labels
+    if day_first is None:
+        day_first = _infer_day_first([(labels[k], cells[k], places[k]) for k in either])
+    settled = list(labels)
+    for position in either:
+        _, year, first, second = labels[position]
+        month, day = (second, first) if day_first else (first, second)
+        settled[position] = Label("day", year, month, day)
+        if month > 12 >= day:
+            raise DataError(
+                f"{places[position]} has {cells[position]!r}, which is no date with the "
+                f"{'day' if day_first else 'month'} first. Correct it, or set `day_first` to "
+                f"{'false' if day_first else 'true'}."
+            )
+    return settled
+
+
+def _infer_day_first(entries: list[tuple[Label, str, str]]) -> bool:
+    labels = [label for label, _, _ in entries]
+    years = {label.year for label in labels}
+    firsts = Counter(label.first for label in labels)
+    seconds = Counter(label.second for label in labels)
+    # Over several years, the part that stays the same is the day. This outranks a part above 12,
+    # or one mistyped date would turn all months into days of January.
+    if len(years) > 1 and len(labels) > len(years):
+        fixed_first, fixed_second = (
+            max(counts.values()) >= 0.9 * len(labels) for counts in (firsts, seconds)
+        )
+        if fixed_first != fixed_second:
+            varying = seconds if fixed_first else firsts
+            if sum(count for part, count in varying.items() if part > 12) <= 0.1 * len(labels):
+                return fixed_first
+    above_first = sum(label.first > 12 for label in labels)
+    above_second = sum(label.second > 12 for label in labels)
+    if above_first or above_second:
+        return above_first > above_second
+    annual = len(firsts) == len(seconds) == 1 and len(years) > 1
+    doubtful = [(cell, place) for label, cell, place in entries if label.first != label.second]
+    if annual or not doubtful:
+        return False  # Both orders give the same periods.
+    cell, place = doubtful[0]
+    raise DataError(
+        f"{cell!r} ({place}) can begin with the day or the month. Set `day_first` to true or false."
+    )
+
+
+def _refuse_mixed_labels(labels: list[Label], cells: Sequence[str], places: Sequence[str]) -> None:
+    examples: dict[str, str] = {}
+    for label, cell, place in zip(labels, cells, places, strict=True):
+        examples.setdefault(label.kind, f"{_FREQUENCY_OF[label.kind]} dates ({cell!r}, {place})")
+    # Spreadsheets turn some month labels into full dates; the spacing is checked later.
+    if len(examples) > 1 and set(examples) != {"day", "month"}:
+        raise DataError(
+            f"mixed frequencies: {' and '.join(examples.values())}. Keep the rows of one frequency."
+        )
+
+
+def _refuse_duplicates(dates: list[dt.date], cells: Sequence[str], places: Sequence[str]) -> None:
+    seen: dict[dt.date, str] = {}
+    for day, cell, place in zip(dates, cells, places, strict=True):
+        if day in seen:
+            others = len(dates) - len(set(dates)) - 1
+            raise DataError(
+                f"duplicate date {day}: {cell!r} stands on {seen[day]} and {place}"
+                f"{f', and {others} more rows repeat a date' if others else ''}. Keep one row "
+                "for each date, or set `date_column` if the dates stand elsewhere."
+            )
+        seen[day] = place

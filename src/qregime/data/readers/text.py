@@ -1,0 +1,165 @@
+"""Decode a text file and split it into cells."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+
+from qregime.data.read_options import ReadOptions
+from qregime.data.readers.date_labels import parse_label
+from qregime.data.readers.grid import Grid, Row
+from qregime.data.readers.limits import check_extent
+from qregime.data.readers.numbers import is_number
+from qregime.errors import DataError
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_PLAIN = str.maketrans(dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("\ufeff\u200b\u200e\u200f"))
+_WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+_WIDE_GAP = "  "
+_SAMPLE_LINES = 300
+
+
+def tidy(cell: str) -> str:
+    """Trim a cell, and make full-width digits, dashes and special spaces plain."""
+    if not cell.isascii():
+        # Superscripts are footnote marks: NFKC would turn 5² into 52.
+        cell = "".join(
+            c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c)
+            for c in unicodedata.normalize("NFC", cell).translate(_PLAIN)
+        )
+    return " ".join(cell.split())
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    """Return the text, and a note if its encoding had to be guessed."""
+    notes: tuple[str, ...] = ()
+    encoding = encoding or _evident_encoding(content)
+    if encoding is None:
+        encoding = _likely_code_page(content)
+        notes = (f"The text was read as {encoding}; set `encoding` if names look wrong.",)
+    try:
+        text = content.decode(encoding)
+    except (UnicodeError, LookupError):
+        raise DataError(
+            f"the text is not valid {encoding}. Set `encoding` to the one it was saved in, or "
+            "save it as UTF-8."
+        ) from None
+    if re.search("[\x00-\x08]", text):
+        raise DataError(
+            "this is neither text nor an Excel workbook. Save it as CSV or xlsx; if it is text, "
+            "set `encoding`."
+        )
+    return text.lstrip("\ufeff").rstrip("\x1a"), notes
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if even + odd:
+        return "latin-1"  # Binary: any decoding will do to refuse it.
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _likely_code_page(content: bytes) -> str:
+    # A few accents are too little for statistical detection; other scripts come in runs.
+    if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", content):
+        from charset_normalizer import from_bytes
+
+        words = b"\n".join(line for line in content.splitlines() if not line.isascii())
+        best = from_bytes(words[:100_000]).best()
+        return best.encoding if best and not best.encoding.startswith("utf") else "latin-1"
+    return "cp1252"
+
+
+def text_grid(content: bytes, options: ReadOptions) -> Grid:
+    text, notes = decode(content, options.encoding)
+    if re.match(r"\s*<(!doctype|html|\?xml|head|body|table)", text, re.IGNORECASE):
+        raise DataError(
+            "this is a web page or XML, not a table. Download it again, or save it as CSV or xlsx."
+        )
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    check_extent(text.count("\n"), 0)
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")]
+    separator = options.separator
+    if declared := re.fullmatch(r'"?sep=(.)"? *', lines[0], re.IGNORECASE):
+        separator, lines[0] = separator or declared[1], ""
+    separator = separator or _detect_separator(lines)
+    check_extent(0, text.count(separator) if separator.strip(" ") else 0)
+    rows, count = [], 0
+    for number, cells in _split(lines, separator):
+        count += len(cells)
+        check_extent(0, count)
+        row = Row(number, [tidy(cell) for cell in cells])
+        if any(row.cells):
+            rows.append(row)
+    if not rows:
+        raise DataError("the file is empty. Export or download it again.")
+    return Grid(rows, separator=separator[0], notes=notes)
+
+
+def _split(lines: list[str], separator: str) -> list[tuple[int, list[str]]]:
+    if separator.strip(" "):
+        reader = csv.reader(
+            io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True, strict=True
+        )
+        try:
+            return [(reader.line_num, cells) for cells in reader]
+        except csv.Error:
+            pass  # A stray quote must not swallow the lines after it: take them one by one.
+    rows, count = [], 0
+    for number, line in enumerate(lines, 1):
+        cells = _split_line(line, separator)
+        count += len(cells)
+        check_extent(0, count)
+        rows.append((number, cells))
+    return rows
+
+
+def _split_line(line: str, separator: str) -> list[str]:
+    if separator == _WIDE_GAP:
+        return re.split(" {2,}", line.strip())
+    if separator == " ":
+        return [quoted or bare for quoted, bare in _WORD.findall(line)] if line else []
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return line.split(separator)
+
+
+def _detect_separator(lines: list[str]) -> str:
+    """The separator that leaves the most cells readable as dates or numbers."""
+    filled = [line for line in lines if line.strip()]
+    spread = filled[:: max(1, len(filled) // _SAMPLE_LINES)]
+    sample = [line[:300] for line in spread if re.search(r"\d", line[:300])]
+
+    def shares(separator: str) -> list[float]:
+        split = ([tidy(cell) for cell in _split_line(line, separator)] for line in sample)
+        return [
+            sum(len(cell) for cell in cells if is_number(cell) or parse_label(cell))
+            / max(1, sum(map(len, cells)))
+            for cells in split
+            if len(cells) > 1
+        ]
+
+    # Unlike commas and spaces, these never stand inside a number or a date.
+    for separator in "\t;|":
+        if 2 * sum(share > 0 for share in shares(separator)) > len(sample):
+            return separator
+    return max(("\t", ";", "|", ",", " ", _WIDE_GAP), key=lambda s: round(sum(shares(s)), 6))

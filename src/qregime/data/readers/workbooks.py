@@ -1,0 +1,138 @@
+"""Sheets of xlsx and xls workbooks as grids, and the file inside a zip archive."""
+
+import datetime as dt
+import io
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from qregime.data.readers.choosing import choose_sheet, listing
+from qregime.data.readers.grid import Grid, Row, StoredNumber
+from qregime.data.readers.limits import check_extent, check_size
+from qregime.data.readers.text import tidy
+from qregime.errors import DataError
+
+_ZIP = b"PK\x03\x04"
+_XLS = b"\xd0\xcf\x11\xe0"
+# Searching all of BEA's hundred sheets is slow, and finds most series several times.
+_MOST_SHEETS_SEARCHED = 20
+
+
+@contextmanager
+def _damage_reported() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl warns of styles that are of no use here.
+            yield
+    except DataError:
+        raise
+    except Exception as error:  # The libraries raise a dozen unrelated classes on damaged files.
+        raise DataError(
+            "the workbook or archive is damaged, cut off or protected by a password "
+            f"({type(error).__name__}). Download it again, or save it as plain xlsx or CSV."
+        ) from error
+
+
+def unpack(content: bytes) -> bytes:
+    """Return the one file in a zip archive, and any other content as it is."""
+    if content.startswith((b"\x1f\x8b", b"%PDF")):
+        kind = "PDF document" if content.startswith(b"%") else "gzip archive"
+        raise DataError(f"this is a {kind}. Give the data as CSV or xlsx.")
+    if not content.startswith(_ZIP):
+        return content
+    with _damage_reported(), _checked_archive(content) as archive:
+        names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+        if "[Content_Types].xml" in names:
+            return content
+        if len(names) != 1:
+            raise DataError(
+                f"this is no Excel workbook but an archive of {listing(names, 5)}. Unpack it, or "
+                "save it as xlsx or CSV."
+            )
+        with archive.open(names[0]) as member:
+            return member.read(archive.getinfo(names[0]).file_size)
+
+
+def _checked_archive(content: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    # zipfile never returns more than the declared size, so understating it gains nothing.
+    check_size(sum(member.file_size for member in archive.infolist()), unpacked=True)
+    return archive
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _XLS))
+
+
+def workbook_grids(content: bytes, sheet: str | None) -> list[Grid]:
+    """The sheet that was asked for, or else all that hold something."""
+    read = _xlsx_sheets if content.startswith(_ZIP) else _xls_sheets
+    grids, count = [], 0
+    with _damage_reported():
+        for name, values in read(content, sheet):
+            rows = []
+            for number, cells in enumerate(values, 1):
+                count += len(cells)
+                check_extent(number, count)
+                row = Row(number, [_as_text(value) for value in cells])
+                if any(row.cells):
+                    rows.append(row)
+            if rows:
+                grids.append(Grid(rows, sheet=name))
+    if not grids:
+        raise DataError("the sheet is empty. Check `sheet`, or export the workbook again.")
+    return grids
+
+
+def _wanted(names: list[str], sheet: str | None) -> list[str]:
+    if sheet is not None:
+        return [choose_sheet(names, sheet)]
+    if len(names) > _MOST_SHEETS_SEARCHED:
+        raise DataError(f"there are {len(names)} sheets. Set `sheet` to one of {listing(names)}.")
+    return names
+
+
+def _xlsx_sheets(content: bytes, sheet: str | None) -> Iterator[tuple[str, Iterable[Any]]]:
+    import openpyxl
+
+    _checked_archive(content).close()
+    book = openpyxl.load_workbook(
+        io.BytesIO(content), read_only=True, data_only=True, keep_links=False
+    )
+    try:
+        for name in _wanted([page.title for page in book.worksheets], sheet):
+            # Some programs declare a wrong extent, which would cut rows off.
+            book[name].reset_dimensions()
+            yield name, book[name].iter_rows(values_only=True)
+    finally:
+        book.close()
+
+
+def _xls_sheets(content: bytes, sheet: str | None) -> Iterator[tuple[str, Iterable[Any]]]:
+    import xlrd
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    with xlrd.open_workbook(
+        file_contents=content, on_demand=True, ragged_rows=True, logfile=io.StringIO()
+    ) as book:
+        for name in _wanted(book.sheet_names(), sheet):
+            rows = book.sheet_by_name(name).get_rows()
+            yield name, ([value(cell) for cell in row] for row in rows)
+
+
+def _as_text(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, dt.date):
+        return value.isoformat()[:10]
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return StoredNumber(repr(value).removesuffix(".0"))
+    return tidy(str(value))
