@@ -133,6 +133,9 @@ def _default_format(cells: list[Any]) -> Callable[[Any], str]:
         decimals = max(
             _decimals(largest, 4 if largest >= 1 else 3), _decimals(statistics.median(sizes), 2)
         )
+        # A large intercept must not cost the slopes their third decimal.
+        if estimates and largest < 1000 and min(sizes) < 1:
+            decimals = max(decimals, 3)
     # Quantile levels and other round settings need no trailing zeros.
     while decimals and not estimates and all(_is_round(size, decimals - 1) for size in sizes):
         decimals -= 1
@@ -145,9 +148,9 @@ def _default_format(cells: list[Any]) -> Callable[[Any], str]:
             return f"{0:.{decimals if decimals <= _MOST_DECIMALS else 0}f}"
         # A value far below the rest of its column gets more decimals, so as not to be lost.
         shown = decimals
-        if not _is_round(size, shown):
-            shown = max(shown, min(_decimals(size, 2), 3))
-        if round(size, shown) == 0:
+        if shown < 2 and not _is_round(size, shown):
+            shown = max(shown, _decimals(size, 3))
+        elif round(size, shown) == 0:
             shown = _decimals(size, 1)
         if shown > _MOST_DECIMALS or size >= 1e12:
             return f"{value:.2e}"

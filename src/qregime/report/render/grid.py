@@ -1,9 +1,9 @@
 """A table as formatted text, from which the HTML, PDF and LaTeX versions are all set."""
 
 import itertools
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -21,7 +21,6 @@ from qregime.report.formatting import (
 # Widths are counted in characters.
 GAP = 2
 _WRAPPED_WIDTH = 24
-_PANEL_WIDTH = 135  # what a page holds in the smallest type that is still easy to read
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Column:
     numeric: bool
     cells: list[Cell]
 
-    @property
+    @cached_property
     def longest(self) -> int:
         return max((len(cell.text) for cell in self.cells), default=0)
 
@@ -52,7 +51,7 @@ class Column:
         """Whether the cells are prose, which may run over several lines."""
         return not self.numeric and self.longest > _WRAPPED_WIDTH
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The least room that the column needs, with its header and any prose wrapped."""
         words = [min(len(word), _WRAPPED_WIDTH) for word in self.label.split()]
@@ -77,22 +76,29 @@ class Grid:
             return []
         return [(label, len(list(run))) for label, run in itertools.groupby(labels)]
 
-    def panels(self) -> list["Grid"]:
+    def panels(self, page_width: int) -> list["Grid"]:
         """Cut a table that is too wide for paper into parts, each with the rows' labels."""
-        if _width(self.columns) <= _PANEL_WIDTH:
+        if _width(self.columns) <= page_width:
             return [self] if self.columns else []
         leading_text = itertools.takewhile(lambda column: not column.numeric, self.columns[:3])
         labels = list(leading_text) or self.columns[:1]
         rest = self.columns[len(labels) :]
-        room = max(_PANEL_WIDTH - _width(labels), _WRAPPED_WIDTH)
-        even_share = _width(rest) / max(math.ceil(_width(rest) / room), 1)
-        parts: list[list[Column]] = [[]]
-        for run in _runs_to_keep_together(rest, room):
-            used = _width(parts[-1])
-            if used and (used >= even_share or used + _width(run) > room):
-                parts.append([])
-            parts[-1] += run
+        room = max(page_width - _width(labels), _WRAPPED_WIDTH)
+        runs = list(_runs_to_keep_together(rest, room))
+        fewest = len(_pack(runs, room))
+        # The least room that needs no more parts gives parts of like width.
+        packings = (_pack(runs, narrower) for narrower in range(room + 1))
+        parts = next(packing for packing in packings if len(packing) == fewest)
         return [Grid(labels + part) for part in parts]
+
+
+def _pack(runs: list[list[Column]], room: int) -> list[list[Column]]:
+    parts: list[list[Column]] = [[]]
+    for run in runs:
+        if parts[-1] and _width(parts[-1] + run) > room:
+            parts.append([])
+        parts[-1] += run
+    return parts
 
 
 def _width(columns: list[Column]) -> int:

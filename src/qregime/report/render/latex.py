@@ -1,6 +1,7 @@
 """Tables as LaTeX floats to \\input into a paper. They need booktabs and no other package."""
 
 import math
+import textwrap
 from collections.abc import Iterator
 
 from qregime.report.document import Table
@@ -11,6 +12,8 @@ from qregime.report.render.latex_text import escape
 # What the standard article class holds in \small type.
 _CHARACTERS_PER_LINE = 72
 _LINES_PER_PAGE = 40
+_LONGEST_WORD = 24
+_MOST_CHARACTERS = 110  # across, once shrunk
 
 _SHRINK_TO_FIT = (
     r"\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi"
@@ -19,7 +22,9 @@ _SHRINK_TO_FIT = (
 
 def latex_table(stem: str, table: Table, grid: Grid) -> str:
     """The content of a table's .tex file. What one page cannot hold continues in further floats."""
-    parts = [_tabular(panel, rows) for panel in grid.panels() for rows in _pages(panel)] or [[]]
+    parts = [
+        _tabular(panel, rows) for panel in grid.panels(_MOST_CHARACTERS) for rows in _pages(panel)
+    ] or [[]]
     lines = [r"% Needs \usepackage{booktabs}. With graphicx too, a wide table shrinks to fit."]
     for position, tabular in enumerate(parts):
         if position:
@@ -88,5 +93,13 @@ def _spanning_header(grid: Grid) -> list[str]:
 
 
 def _cell(cell: Cell, column: Column) -> str:
-    text = rf"\textbf{{{escape(cell.text)}}}" if cell.strong else escape(cell.text)
-    return rf"\raggedright {text}" if column.wraps else text
+    if column.wraps:
+        # A checksum or an address would otherwise run out of its column.
+        words = (
+            r"\allowbreak{}".join(map(escape, textwrap.wrap(word, 8)))
+            if len(word) > _LONGEST_WORD
+            else escape(word)
+            for word in cell.text.split(" ")
+        )
+        return r"\raggedright " + " ".join(words)
+    return rf"\textbf{{{escape(cell.text)}}}" if cell.strong else escape(cell.text)

@@ -10,8 +10,8 @@ _TEXT = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}",
     '"': r"\texttt{\char34}", "`": r"\`{}", "‘": "{`}", "’": "{'}", "“": "{``}", "”": "{''}",
-    "–": r"\textendash{}", "—": "{---}", "…": r"\dots{}", "§": r"\S{}", "\u00a0": "~", "\u2009": r"\,",
-    "\u202f": r"\,", "£": r"\pounds{}", "€": r"\texteuro{}", "¥": r"\textyen{}",
+    "–": r"\textendash{}", "—": "{---}", "…": r"\dots{}", "§": r"\S{}", "\u00a0": "~",
+    "\u2009": r"\,", "\u202f": r"\,", "£": r"\pounds{}", "€": r"\texteuro{}", "¥": r"\textyen{}",
     "©": r"\copyright{}", "®": r"\textregistered{}", "†": r"\dag{}", "‡": r"\ddag{}",
     "ß": r"\ss{}", "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "Œ": r"\OE{}", "ø": r"\o{}",
     "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "ı": r"\i{}", "⁄": "/", "‐": "-",
@@ -64,7 +64,7 @@ def _letter(cluster: str) -> str:
         return f"${_MATH[cluster]}$"
     if cluster.isascii():
         return cluster
-    base, *marks = unicodedata.normalize("NFD", cluster)
+    base, *marks = list(unicodedata.normalize("NFD", cluster))
     if marks and all(mark in _ACCENTS for mark in marks):
         latex = _MATH.get(base) or _letter(base)
         for mark in marks:

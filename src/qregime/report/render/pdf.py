@@ -12,6 +12,7 @@ from qregime.report.render.images import Image
 from qregime.report.render.outline import Node, Outline
 
 _MOST_ROWS_KEPT_TOGETHER = 25
+_PAGE_WIDTH = 145  # characters, in the smallest type that is still easy to read
 
 
 def pdf_report(outline: Outline, images: dict[str, Image]) -> bytes:
@@ -20,7 +21,7 @@ def pdf_report(outline: Outline, images: dict[str, Image]) -> bytes:
         **outline.content,
         "shapes": {stem: image.width / image.height for stem, image in images.items()},
         "tables": {
-            stem: [_panel(panel) for panel in grid.panels()]
+            stem: [_panel(panel) for panel in grid.panels(_PAGE_WIDTH)]
             for stem, (_, grid) in outline.tables.items()
         },
     }

@@ -64,7 +64,7 @@
     first += span
   }
   if most.sum() <= text-width {
-    let spare = (text-width - most.sum()) / most.len()
+    let spare = calc.min((text-width - most.sum()) / most.len(), 4 * text.size)
     (most.map(width => width + spare), 1)
   } else if least.sum() <= text-width {
     let share = (text-width - least.sum()) / (most.sum() - least.sum())

@@ -1,0 +1,217 @@
+import csv
+import json
+import shutil
+import subprocess
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from qregime.errors import InputError
+from qregime.report.document import (
+    Bullets,
+    Document,
+    Estimate,
+    Facts,
+    Figure,
+    Notice,
+    Paragraph,
+    PValue,
+    Section,
+    Table,
+)
+from qregime.report.formatting import file_stem
+from qregime.report.render import write_csv, write_report
+from qregime.report.render.grid import build_grid
+from qregime.report.render.latex_text import escape
+from qregime.report.style import new_figure
+
+NAME = "R&D_50% <b>#1"
+MARKUP = "$\\bad{$ @a *b* \"c\" 'd' </script> #panic() ~^|"
+SYMBOLS = "αβ τ̂ ≤ √n − yₜ₋₁ χ² é ø € 中"
+
+
+def draw():
+    figure, axes = new_figure(height=1.5)
+    axes[0, 0].plot([0, 1])
+    axes[0, 0].set(title=NAME, xlabel=MARKUP)
+    return figure
+
+
+def estimates():
+    return pd.DataFrame(
+        {
+            ("Series", ""): [NAME, "=cmd", "[a]", "*b"],
+            (NAME, "Slope"): [Estimate(0.7701, 0.2684), None, Estimate(-1 / 3, 0.1), None],
+            (NAME, "p"): [PValue(0.0001), PValue(0.5), PValue(np.nan), None],
+            ("", "Remark"): [MARKUP, SYMBOLS, "", None],
+        }
+    )
+
+
+def wide_and_long():
+    values = np.arange(60 * 24).reshape(60, 24) + 10_000
+    return pd.DataFrame(values, index=pd.Index([f"row{i}" for i in range(60)], name="Row"))
+
+
+def document():
+    text = [Paragraph(MARKUP, NAME), Bullets([NAME]), Notice(NAME), Facts([(NAME, MARKUP)])]
+    exhibits = [
+        Table(NAME, NAME, estimates(), note=MARKUP, sortable=True),
+        Table("big", SYMBOLS, wide_and_long(), collapsed=True),
+        Table("big", "Empty", pd.DataFrame()),
+        Figure(NAME, MARKUP, draw),
+        Figure("report", "Second", lambda: draw()),
+    ]
+    nested = Section(NAME, [Section(MARKUP, [Section("Exhibits", exhibits)])])
+    return Document(NAME, MARKUP, [Section("Findings", text), nested], footer=NAME)
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    write_report(document(), folder)
+    return folder
+
+
+def files(folder):
+    found = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
+
+
+def pdf_text(path):
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext is not installed")
+    command = ["pdftotext", "-enc", "UTF-8", path, "-"]
+    return subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append((tag, dict(attrs)))
+
+    def handle_data(self, data):
+        self.texts.append(data.strip())
+
+    def values(self, attribute):
+        return [attributes[attribute] for _, attributes in self.tags if attribute in attributes]
+
+
+def test_html_keeps_text_as_text(report):
+    page = Page(report / "index.html")
+    tags = [tag for tag, _ in page.tags]
+    assert "b" not in tags
+    assert (tags.count("script"), tags.count("details")) == (1, 1)
+    assert {NAME, MARKUP, "0.770 (0.268)", "<0.001", "–", "Table 3.", "Figure 2."} <= {*page.texts}
+    assert page.values("alt") == [MARKUP, "Second"]
+    assert page.values("data-key")[:2] == ["0.7701", "0.0001"]
+
+
+def test_html_is_self_contained_and_its_links_work(report):
+    page = Page(report / "index.html")
+    assert [source[:15] for source in page.values("src")] == ["data:image/png;"] * 2
+    assert not any(word in "".join(page.texts) for word in ("url(", "@import", "http"))
+    identifiers = page.values("id")
+    assert len(set(identifiers)) == len(identifiers)
+    links = set(page.values("href")) - {"data:,"}
+    anchors = {link for link in links if link.startswith("#")}
+    assert {anchor[1:] for anchor in anchors} <= set(identifiers)
+    assert links - anchors == files(report).keys() - {"index.html", ".exhibits.json"}
+
+
+def test_pdfs_keep_text_as_text_and_lose_no_cell(report):
+    text = pdf_text(report / "report.pdf")
+    assert all(expected in text for expected in (NAME, MARKUP, "Contents", "0.770 (0.268)"))
+    assert all(f"{value:,}" in text for value in wide_and_long().to_numpy().ravel())
+    assert "$\\bad{$" in pdf_text(report / "figures" / "report.pdf")
+
+
+@pytest.mark.parametrize("packages", ["booktabs", "booktabs,graphicx"])
+def test_latex_tables_compile(report, tmp_path, packages):
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+    tables = [path.read_text(encoding="ascii") for path in sorted(report.glob("tables/*.tex"))]
+    preamble = rf"\documentclass{{article}}\usepackage{{{packages}}}\begin{{document}}"
+    (tmp_path / "paper.tex").write_text("\n".join([preamble, *tables, r"\end{document}"]))
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert run.returncode == 0, run.stdout
+    assert "too large" not in run.stdout
+    if "graphicx" in packages:
+        assert "Overfull" not in run.stdout
+    text = pdf_text(tmp_path / "paper.pdf")
+    assert all(expected in text for expected in ("50% <b>#1", "[a]", "*b", "row59"))
+
+
+def test_latex_escapes():
+    assert escape(NAME) == r"R\&D\_50\% \textless{}b\textgreater{}\#1"
+    assert escape("τ̂ ≤ −1 é x² a--b") == (
+        r"$\hat{\tau}$ $\leq$ $-$1 \'{e} x\textsuperscript{2} a-{}-b"
+    )
+    assert escape("中") == "{[}U+4E2D{]}"
+
+
+def test_a_tables_csv_has_full_precision(report):
+    with (report / "tables" / f"{file_stem(NAME)}.csv").open(encoding="utf-8") as stream:
+        assert list(csv.reader(stream)) == [
+            ["Series", f"{NAME}: Slope", f"{NAME}: Slope (s.e.)", f"{NAME}: p", "Remark"],
+            [NAME, "0.7701", "0.2684", "0.0001", MARKUP],
+            ["'=cmd", "", "", "0.5", SYMBOLS],
+            ["[a]", "-0.3333333333", "0.1", "", ""],
+            ["*b", "", "", "", ""],
+        ]
+
+
+def test_csv_defuses_formulas_but_not_negative_numbers(tmp_path):
+    cells = ["=1+1", "+A1", "-1+A1", "@a", "\t=1", "-1.5", -1.5, -2, 12345678901234, -1e-12]
+    write_csv(pd.DataFrame({"=head": cells}), tmp_path / "cells.csv")
+    assert (tmp_path / "cells.csv").read_bytes() == (
+        b"'=head\n'=1+1\n'+A1\n'-1+A1\n'@a\n' =1\n-1.5\n-1.5\n-2\n12345678901234\n-1e-12\n"
+    )
+
+
+def test_wide_tables_are_cut_evenly_between_groups():
+    frame = pd.DataFrame({(group, lag): [1234567] for group in "abc" for lag in "wxyz"})
+    frame["p", ""] = 1
+    grid = build_grid(Table("wide", "", frame.set_axis(["row"])))
+    assert [panel.groups for panel in grid.panels(137)] == [
+        [("", 1), ("a", 4), ("b", 4)],
+        [("", 1), ("c", 4), ("", 1)],
+    ]
+
+
+def test_output_is_the_same_on_any_number_of_workers(report, tmp_path):
+    write_report(document(), tmp_path, workers=2)
+    assert files(tmp_path) == files(report)
+
+
+def test_only_an_earlier_runs_exhibits_are_removed(report, tmp_path):
+    folder = shutil.copytree(report, tmp_path / "report")
+    for own in (folder / "tables" / "mine.csv", tmp_path / "outside.csv"):
+        own.write_text("mine")
+    manifest = json.loads((folder / ".exhibits.json").read_text())
+    manifest["files"].append("../outside.csv")
+    (folder / ".exhibits.json").write_text(json.dumps(manifest))
+    write_report(Document("Empty", "", []), folder)
+    assert files(folder).keys() == {".exhibits.json", "index.html", "report.pdf", "tables/mine.csv"}
+    assert (tmp_path / "outside.csv").exists()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_failing_figure_is_named_and_nothing_is_written(tmp_path, workers):
+    figures = [Figure("broken", "", lambda: 1 / 0)] * 2
+    with pytest.raises(ZeroDivisionError, match="'broken'"):
+        write_report(Document("", "", [Section("", figures)]), tmp_path, workers=workers)
+    assert not files(tmp_path)
+
+
+def test_a_fourth_level_of_sections_is_refused(tmp_path):
+    section = Section("1", [Section("2", [Section("3", [Section("4", [])])])])
+    with pytest.raises(InputError, match="'4' is nested deeper"):
+        write_report(Document("", "", [section]), tmp_path)
