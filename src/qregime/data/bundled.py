@@ -1,0 +1,19 @@
+"""The series that ship with qregime. The Snakefile loads this: standard library only."""
+
+import json
+from pathlib import Path
+
+from qregime.resources import resource_path
+
+
+def bundled_catalog() -> dict[str, dict[str, str]]:
+    """Title, producer, units, vintage, origin and sha256 of each bundled series, by FRED id."""
+    return json.loads(resource_path("data/bundled/catalog.json").read_bytes())["series"]
+
+
+def bundled_file(series_id: str) -> Path | None:
+    """The bundled copy of a FRED series, if there is one."""
+    series_id = series_id.upper()
+    if series_id not in bundled_catalog():
+        return None
+    return resource_path(f"data/bundled/{series_id}.csv")
