@@ -21,3 +21,20 @@ class RawSeries:
     # FRED-MD and FRED-QD recommend a transform for each column, by a code from 1 to 7.
     transform_code: int | None = None
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class CleanSeries:
+    """A series ready for analysis."""
+
+    # Floats on every period from the first value to the last, NaN at gaps and excluded
+    # periods, so that a shift by position never bridges either.
+    values: pd.Series
+    # Before the transform, with the excluded periods still in.
+    levels: pd.Series
+    frequency: Frequency
+    title: str = ""
+    units: str = ""
+    transform: str = "level"
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()

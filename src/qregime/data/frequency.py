@@ -1,0 +1,108 @@
+"""How often a series is observed, and the calendar that follows from it."""
+
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+
+from qregime.data.periods import FREQUENCY_NAMES, MONTHS_IN_PERIOD
+from qregime.data.series import Frequency
+from qregime.errors import DataError
+
+# Days between neighbours, finest first. The slack allows for weekends, holidays, and for
+# periods dated by their last trading day.
+_STEPS: dict[Frequency, tuple[int, int]] = {
+    "D": (1, 4),
+    "W": (5, 9),
+    "M": (25, 36),
+    "Q": (84, 98),
+    "A": (355, 376),
+}
+_ONE_FREQUENCY = "Keep the rows of one frequency and remove the others."
+
+
+def detect_frequency(index: pd.Index) -> Frequency:
+    """The frequency of a set of dates, in any order, which may have gaps and holidays."""
+    dates = pd.DatetimeIndex(index).normalize().sort_values()
+    if dates.has_duplicates:
+        raise DataError(
+            f"Duplicate date: {dates[dates.duplicated()][0]:%Y-%m-%d} appears more than once. "
+            "Keep one row for each date."
+        )
+    if len(dates) < 2:
+        raise DataError("The series has fewer than two dates, so it has no frequency.")
+
+    steps = np.diff(dates.to_numpy().astype("datetime64[D]")).astype(int)
+    kinds = np.full(len(steps), "")
+    for kind, (shortest, longest) in _STEPS.items():
+        kinds[(steps >= shortest) & (steps <= longest)] = kind
+    frequency = max(_STEPS, key=lambda kind: int((kinds == kind).sum()))
+    _refuse_coarser_stretch(dates, kinds, frequency)
+    if 3 * (kinds == frequency).sum() < len(steps):
+        raise DataError(
+            f"The dates are typically {np.median(steps):.0f} days apart, which is not daily, "
+            "weekly, monthly, quarterly or annual. Check the date column, or put the data on "
+            "one of these frequencies."
+        )
+
+    shared = period_starts(dates, frequency).duplicated()
+    if shared.any():
+        second = int(shared.argmax())
+        finer = FREQUENCY_NAMES.get(str(kinds[second - 1]), "more frequent")
+        finer = "more frequent" if finer == FREQUENCY_NAMES[frequency] else finer
+        raise DataError(
+            f"Mixed frequencies: most dates are {FREQUENCY_NAMES[frequency]}, but "
+            f"{dates[second - 1]:%Y-%m-%d} and {dates[second]:%Y-%m-%d} fall in one period, "
+            f"as in {finer} data. {_ONE_FREQUENCY}"
+        )
+    if frequency == "D" and (dates.day_of_week < 5).all():
+        return "B"
+    return frequency
+
+
+def _refuse_coarser_stretch(
+    dates: pd.DatetimeIndex, kinds: np.ndarray, frequency: Frequency
+) -> None:
+    """One long step is a gap; the same long step again and again is another frequency."""
+    order: list[str] = list(_STEPS)
+    coarser = order[order.index(frequency) + 1 :]
+    position = 0
+    for kind, run in groupby(kinds.tolist()):
+        length = len(list(run))
+        if kind in coarser and length >= (2 if kind == "A" else 3):
+            raise DataError(
+                f"Mixed frequencies: the dates are {FREQUENCY_NAMES[kind]} from "
+                f"{dates[position]:%Y-%m-%d} to {dates[position + length]:%Y-%m-%d} and "
+                f"{FREQUENCY_NAMES[frequency]} elsewhere. {_ONE_FREQUENCY}"
+            )
+        position += length
+
+
+def period_starts(index: pd.Index, frequency: Frequency) -> pd.DatetimeIndex:
+    """The first day of each date's period, in the order given.
+
+    Publishers disagree on where a week starts, so weekly dates keep their usual weekday; one
+    that a holiday moved goes back to it.
+    """
+    dates = pd.DatetimeIndex(index).tz_localize(None)
+    days = dates.to_numpy().astype("datetime64[D]")
+    if frequency in MONTHS_IN_PERIOD:
+        months = days.astype("datetime64[M]").astype(int)
+        days = (months - months % MONTHS_IN_PERIOD[frequency]).astype("datetime64[M]")
+    elif frequency == "W" and len(dates):
+        weekdays = dates.day_of_week.to_numpy()
+        usual = np.bincount(weekdays).argmax()
+        days = days + ((usual - weekdays + 3) % 7 - 3).astype("timedelta64[D]")
+    return pd.DatetimeIndex(days.astype("datetime64[us]"), name=dates.name)
+
+
+def regular_index(
+    first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency
+) -> pd.DatetimeIndex:
+    """Every period from the one that starts on ``first`` up to ``last``."""
+    days = np.arange(np.datetime64(first.date()), np.datetime64(last.date()) + 1)
+    if frequency == "B":
+        days = days[np.is_busday(days)]
+    elif frequency == "W":
+        days = days[::7]
+    return period_starts(pd.DatetimeIndex(days, name="date"), frequency).unique()
