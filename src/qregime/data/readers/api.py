@@ -10,7 +10,7 @@ import pandas as pd
 
 from qregime.data.frequency import detect_frequency, period_starts
 from qregime.data.read_options import ReadOptions
-from qregime.data.readers.choosing import choose_column, choose_table, holds_numbers
+from qregime.data.readers.choosing import choose_column, choose_table, holds_numbers, listing
 from qregime.data.readers.dates import parse_dates
 from qregime.data.readers.grid import Column, Grid, Table
 from qregime.data.readers.layouts import find_tables
@@ -38,10 +38,13 @@ def read_series(
         table = _table(content, name, options)
         column = choose_vintage(table, options.column, as_of)
         series = _series(table, column, *_index(table, options), options)
+    notes = list(series.notes)
+    if options.column is None and len(table.columns) > 1 and not split_vintage(column.name):
+        others = listing([other.name for other in table.columns if other is not column], 5)
+        notes.append(f"Column {column.name!r} was read, since {others} held no numbers.")
     if as_of is not None and series.vintage > as_of.isoformat():
-        note = f"The file was published on {series.vintage}, after {as_of}."
-        series = replace(series, notes=(*series.notes, note))
-    return series
+        notes.append(f"The file was published on {series.vintage}, after {as_of}.")
+    return replace(series, notes=tuple(notes))
 
 
 def read_columns(

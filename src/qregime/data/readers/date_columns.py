@@ -51,6 +51,8 @@ def plain_date_column(grid: Grid, date_format: str | None) -> int | None:
     named = [position for position in found if _DATE.fullmatch(fold(_named(grid, position)))]
     if len(named) == 1:
         return named[0]
+    if date_format in ("excel", "excel1904"):
+        return found[0]  # Any number can be a serial, so only its place tells.
     example = next((row for row in rows if all(parse_label(row.at(p)) for p in found)), rows[-1])
     if len({parse_label(example.at(position), date_format) for position in found}) == 1:
         return found[0]

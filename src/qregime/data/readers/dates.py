@@ -11,6 +11,7 @@ from qregime.data.readers.date_labels import Label, from_serial, parse_label
 from qregime.errors import DataError
 
 _FREQUENCY_OF = {"year": "annual", "quarter": "quarterly", "month": "monthly", "day": "full"}
+_UTC_EVENING = re.compile(r"[T ](1[1-9]|2[0-3]):[03]0:00(\.0+)? ?(Z|UTC|\+00:?00)$")
 # How far ahead a file of forecasts may plausibly reach.
 _FORECAST_YEARS = 15
 
@@ -18,7 +19,7 @@ _FORECAST_YEARS = 15
 def not_a_date(cell: str, place: str) -> DataError:
     if cell.endswith("M13"):
         return DataError(
-            f"mixed frequencies: {place} has an annual average (M13) among months. Delete such rows."
+            f"mixed frequencies: {place} has an annual average (M13) among months. Delete it."
         )
     found = f"{cell[:40]!r}, which is not a date" if cell else "values but no date"
     return DataError(f"{place} has {found}. Correct or delete it, or set `date_format`.")
@@ -34,6 +35,11 @@ def parse_dates(
             raise not_a_date(cell, place)
         labels.append(label)
     notes: list[str] = []
+    if all(_UTC_EVENING.search(cell) for cell in cells):
+        notes.append(
+            f"Dates such as {cells[0]!r} were read as written. If they stand for local midnight, "
+            "each is a day early: export them without times."
+        )
     short_years = any(label.year < 100 for label in labels)
     labels = _settle_serials(labels, notes)
     labels = _settle_fractions(labels, cells)

@@ -76,7 +76,9 @@ def _starts_table(pending: list[Row], block: _Block, first: Row, date_at: int) -
     if [row.cells for row in pending] == [row.cells for row in block.above[-len(pending) :]]:
         return False
     return any(
-        _covers(row, [first], date_at) and not _has_numbers(row, date_at) for row in pending[-3:]
+        _covers(row, [first], date_at)
+        and not (_has_numbers(row, date_at) or _SUMMARY.match(row.at(date_at)))
+        for row in pending[-3:]
     )
 
 
@@ -112,7 +114,7 @@ def _header_index(block: _Block, date_at: int) -> int | None:
         fits = index == near[0] or _covers(row, block.body, date_at)
         if is_date_name(row.at(date_at)) and names and fits:
             return index
-    candidates = []
+    candidates: list[int] = []
     for index in near:
         row, cell = above[index], above[index].at(date_at)
         if _CODES.fullmatch(cell) or _UNITS.fullmatch(cell):
@@ -136,6 +138,9 @@ def _header_index(block: _Block, date_at: int) -> int | None:
 
 def _table(grid: Grid, block: _Block, date_at: int) -> Table:
     body = block.body
+    # A date alone on the last line says when the file was made.
+    if len(body) > 1 and len(body[-1].cells) == 1 and grid.separator.strip(" "):
+        body = body[:-1]
     index = _header_index(block, date_at)
     header = Row(0, []) if index is None else block.above[index]
     below = block.above[-1:] if index is None else block.above[index + 1 :]

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 
-from qregime.data.readers.choosing import choose_column, fold, listing
+from qregime.data.readers.choosing import choose_column, fold, holds_numbers, listing
 from qregime.data.readers.grid import Column, Table
 from qregime.errors import DataError
 
@@ -49,8 +49,11 @@ def vintages_of(table: Table, wanted: str | None) -> Vintages:
 
 def choose_vintage(table: Table, wanted: str | None, as_of: dt.date | None) -> Column:
     """The column asked for: by name, or as the last vintage on or before a day."""
-    named = wanted is not None and any(fold(c.name) == fold(wanted) for c in table.columns)
-    vintages = {} if named else vintages_of(table, wanted)
+    if wanted is None:
+        by_name = any(holds_numbers(c) and not split_vintage(c.name) for c in table.columns)
+    else:
+        by_name = any(fold(column.name) == fold(wanted) for column in table.columns)
+    vintages = {} if by_name else vintages_of(table, wanted)
     if not vintages:
         column = choose_column(table.columns, wanted)
         if not (split := split_vintage(column.name)):
