@@ -1,0 +1,1 @@
+"""The compiled solver and the numerical tools that every method shares."""

@@ -1,0 +1,91 @@
+"""Bandwidths, and estimates of each row's conditional density at a quantile."""
+
+from statistics import NormalDist
+from typing import Literal, get_args
+
+import numpy as np
+
+from qregime.core.arrays import Floats
+from qregime.core.inputs import Data, check_option, per_quantile
+from qregime.core.solver import Problem
+from qregime.errors import InputError, UnsuitableDataError
+
+BandwidthRule = Literal["hall-sheather", "bofinger"]
+
+NORMAL = NormalDist()
+
+
+def quantile_bandwidths(taus: Floats, n: int, rule: BandwidthRule = "hall-sheather") -> Floats:
+    """Half-widths h on the probability scale, halved until τ ± h lies inside (0, 1)."""
+    check_option(rule, "bandwidth", get_args(BandwidthRule))
+    widths = np.empty(taus.size)
+    for k, tau in enumerate(taus):
+        z = NORMAL.inv_cdf(tau)
+        ratio = NORMAL.pdf(z) ** 2 / (2 * z**2 + 1)
+        if rule == "bofinger":
+            width = (4.5 * ratio**2 / n) ** (1 / 5)
+        else:
+            width = (1.5 * ratio * NORMAL.inv_cdf(0.975) ** 2 / n) ** (1 / 3)
+        while tau - width <= 0 or tau + width >= 1:
+            width /= 2
+        widths[k] = width
+    return widths
+
+
+def robust_scale(values: Floats) -> Floats:
+    """min(sd, IQR / 1.34) along the last axis; the sd alone where ties leave no IQR."""
+    n = values.shape[-1]
+    ordered, position = np.sort(values, axis=-1), np.array([0.25, 0.75]) * (n - 1)
+    below = position.astype(int)
+    quartiles = ordered[..., below] + (position - below) * (
+        ordered[..., np.minimum(below + 1, n - 1)] - ordered[..., below]
+    )
+    deviation = values.std(axis=-1, ddof=1)
+    spread = (quartiles[..., 1] - quartiles[..., 0]) / 1.34
+    return np.where(spread > 1e-9 * deviation, np.minimum(deviation, spread), deviation)
+
+
+def require_noise(residuals: Floats) -> None:
+    if not residuals.any(axis=-1).all():
+        raise UnsuitableDataError(
+            "The model fits every row exactly, so there are no errors to study. "
+            "Check that y is neither constant nor among the regressors."
+        )
+
+
+def residual_bandwidths(
+    residuals: Floats, taus: Floats, bandwidth: BandwidthRule | Data = "hall-sheather"
+) -> Floats:
+    """Kernel widths in the units of y: by a rule (quantreg's ``ker``), or the numbers given."""
+    require_noise(residuals)
+    if not isinstance(bandwidth, str):
+        widths = per_quantile(bandwidth, "bandwidth", taus)
+        if (widths <= 0).any():
+            raise InputError("bandwidth must be positive.")
+        return widths
+    steps = quantile_bandwidths(taus, residuals.shape[1], bandwidth)  # type: ignore[arg-type]
+    spans = [
+        NORMAL.inv_cdf(t + h) - NORMAL.inv_cdf(t - h) for t, h in zip(taus, steps, strict=True)
+    ]
+    return np.array(spans) * robust_scale(residuals)
+
+
+def gaussian_densities(residuals: Floats, widths: Floats) -> Floats:
+    """Powell's (1991) density weights with a Gaussian kernel."""
+    scaled = residuals / widths[:, None]
+    # The floor avoids denormal numbers, which are slow.
+    kernel = np.exp(np.maximum(-0.5 * scaled * scaled, -200.0))
+    return np.asarray(kernel / (np.sqrt(2 * np.pi) * widths[:, None]))
+
+
+def uniform_densities(residuals: Floats, widths: Floats) -> Floats:
+    return np.asarray((np.abs(residuals) <= widths[:, None]) / (2 * widths[:, None]))
+
+
+def quotient_densities(problem: Problem, taus: Floats, rule: BandwidthRule) -> Floats:
+    """quantreg's ``nid``: 2h over the gap between the fits at τ ± h, or zero where they cross."""
+    steps = quantile_bandwidths(taus, problem.n, rule)
+    residuals = problem.solve(np.concatenate([taus - steps, taus + steps])).residuals
+    gaps = residuals[: taus.size] - residuals[taus.size :]
+    is_open = gaps > 1e-9 * np.abs(residuals[: taus.size]).mean(axis=1, keepdims=True)
+    return np.divide(2 * steps[:, None], gaps, out=np.zeros_like(gaps), where=is_open)

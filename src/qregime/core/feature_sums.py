@@ -1,0 +1,111 @@
+"""Kernels of the specification test, which writes its weight matrix K as ΦΦ' for features Φ."""
+
+import math
+
+import numpy as np
+
+from qregime.core.arrays import Floats, Ints
+from qregime.core.jit import kernel
+from qregime.core.tableau import ZERO_TOLERANCE, span
+
+
+@kernel
+def gaussian_features(points: Floats, tolerance: float, features: Floats) -> tuple[int, float]:
+    """Pivoted Cholesky factor of exp(−|a − b|²/2), for points given as dimensions × count.
+
+    Fills rows of ``features`` until they run out or no entry of K − ΦΦ' exceeds ``tolerance``.
+    Returns the number of rows used and the bound on those entries.
+    """
+    dimensions, count = points.shape
+    remainder = np.ones(count)
+    for used in range(features.shape[0] + 1):
+        pivot = 0
+        for j in range(count):
+            # The margin keeps rounding from choosing between points that are tied.
+            if remainder[j] > remainder[pivot] * (1.0 + 1e-6):
+                pivot = j
+        if remainder[pivot] <= tolerance or used == features.shape[0]:
+            return used, max(remainder[pivot], 0.0)
+        feature = features[used]
+        for j in range(count):
+            feature[j] = 0.0
+        for a in range(dimensions):
+            centre = points[a, pivot]
+            for j in range(count):
+                feature[j] += (points[a, j] - centre) ** 2
+        for j in range(count):
+            # Far smaller values would be denormal in products, and those are very slow.
+            feature[j] = math.exp(-0.5 * feature[j]) if feature[j] < 120.0 else 0.0
+        for k in range(used):
+            loading = features[k, pivot]
+            if abs(loading) > 1e-30:
+                for j in range(count):
+                    feature[j] -= loading * features[k, j]
+        per_root = 1.0 / math.sqrt(remainder[pivot])
+        for j in range(count):
+            feature[j] *= per_root
+            remainder[j] -= feature[j] * feature[j]
+    return 0, 0.0
+
+
+@kernel
+def sums_below(features: Floats, groups: Ints, uniforms: Floats, taus: Floats) -> Floats:
+    """Σ Φ(t)·1(U(t) ≤ τ) as quantiles × draws × features, for increasing ``taus``.
+
+    Each row is added once, to the first quantile that it falls below, not once a quantile.
+    """
+    (n, draws), width = uniforms.shape, features.shape[1]
+    sums = np.zeros((taus.size, draws, width))
+    for row in range(n):
+        group = groups[row]
+        for d in range(draws):
+            k = 0
+            for i in range(taus.size):
+                k += uniforms[row, d] > taus[i]
+            if k < taus.size:
+                for c in range(width):
+                    sums[k, d, c] += features[group, c]
+    for k in range(1, taus.size):
+        for d in range(draws):
+            for c in range(width):
+                sums[k, d, c] += sums[k - 1, d, c]
+    return sums
+
+
+@kernel
+def window_norms(
+    y: Floats, regressors: Floats, coef: Floats, tau: float, features: Floats, groups: Ints
+) -> Floats:
+    """‖Σ ψ(t)·Φ(t)‖² in each moving window, given its fit in the solver's conditioned units.
+
+    Few signs change from one window to the next, so the sum is updated, not recomputed.
+    """
+    (p, n), windows = regressors.shape, coef.shape[0]
+    size, width = n - windows + 1, features.shape[1]
+    norms, running = np.empty(windows), np.zeros(width)
+    scores, residuals, row_sizes = np.zeros(n), np.empty(n), np.zeros(n)
+    for c in range(p):
+        for j in range(n):
+            row_sizes[j] += abs(regressors[c, j])
+    for start in range(windows):
+        largest = 0.0
+        for j in span(start, start + size):
+            residuals[j] = y[j]
+        for c in range(p):
+            entry = coef[start, c]
+            largest = max(largest, abs(entry))
+            for j in span(start, start + size):
+                residuals[j] -= entry * regressors[c, j]
+        zero = ZERO_TOLERANCE * (1.0 + largest)
+        for row in range(max(start - 1, 0), start + size):
+            score = tau - (residuals[row] <= zero * row_sizes[row]) if row >= start else 0.0
+            if score != scores[row]:
+                change, group = score - scores[row], groups[row]
+                scores[row] = score
+                for c in range(width):
+                    running[c] += change * features[group, c]
+        total = 0.0
+        for c in range(width):
+            total += running[c] * running[c]
+        norms[start] = total
+    return norms

@@ -1,0 +1,162 @@
+"""Checks what users pass in, and separates the numbers from their labels."""
+
+import difflib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qregime.core.arrays import Floats, floats
+from qregime.core.solver import Problem
+from qregime.errors import InputError, UnsuitableDataError
+
+# Arrays, lists, and pandas Series and DataFrames.
+Data = Any
+Quantiles = float | Sequence[float] | Floats
+
+DECILES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+
+
+def as_numbers(values: Data, name: str) -> Floats:
+    try:
+        if isinstance(values, pd.Series | pd.DataFrame):
+            kinds = {dtype.kind for dtype in np.atleast_1d(values.dtypes)}  # type: ignore[arg-type]
+            if not kinds & set("cmM"):
+                return floats(values.to_numpy(dtype=float, na_value=np.nan))
+        elif np.ma.isMaskedArray(values):
+            return floats(values.astype(float).filled(np.nan))
+        elif np.asarray(values).dtype.kind not in "cmM":
+            return floats(values)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers only: {error}.") from None
+    raise InputError(f"{name} must hold real numbers, not dates or complex values.")
+
+
+def as_columns(
+    values: Data, name: str, index: pd.Index | None = None, n: int | None = None
+) -> tuple[Floats, tuple[str, ...]]:
+    """A finite rows × columns array and its column names, checked against the response's rows."""
+    array = as_numbers(values, name)
+    if array.ndim not in (1, 2) or array.size == 0:
+        raise InputError(f"{name} must be a non-empty vector or matrix, not shape {array.shape}.")
+    array = array.reshape(len(array), -1)
+    if n is not None and len(array) != n:
+        raise InputError(f"{name} has {len(array)} rows but y has {n}; give them the same rows.")
+    own_index = index_of(values)
+    if index is not None and own_index is not None and not own_index.equals(index):
+        raise InputError(f"{name} and y have different indexes; align them first.")
+    names = column_names(values, name, array.shape[1])
+    if not np.isfinite(array).all():
+        row, column = np.argwhere(~np.isfinite(array))[0]
+        kind = "NaN (a missing value)" if np.isnan(array[row, column]) else "an infinite value"
+        where = f"row {row if own_index is None else own_index[row]}"
+        where += f", column {names[column]}" if len(names) > 1 else ""
+        raise InputError(f"{name} has {kind} at {where}. Drop such rows; qregime.lagged does.")
+    return array, names
+
+
+def as_vector(
+    values: Data, name: str, index: pd.Index | None = None, n: int | None = None
+) -> Floats:
+    array, _ = as_columns(values, name, index, n)
+    if array.shape[1] != 1:
+        raise InputError(f"{name} must be one column, but has {array.shape[1]}.")
+    return floats(array[:, 0])
+
+
+def index_of(values: Data) -> pd.Index | None:
+    return values.index if isinstance(values, pd.Series | pd.DataFrame) else None
+
+
+def column_names(values: Data, name: str, count: int) -> tuple[str, ...]:
+    if isinstance(values, pd.DataFrame):
+        return tuple(map(str, values.columns))
+    if isinstance(values, pd.Series) and values.name is not None:
+        return (str(values.name),)
+    return tuple(f"{name.lower()}{k}" for k in range(count))
+
+
+def as_taus(taus: Quantiles) -> Floats:
+    array = np.atleast_1d(as_numbers(taus, "taus")).copy()
+    if array.ndim != 1 or array.size == 0:
+        raise InputError("taus must be a quantile or a non-empty list of quantiles.")
+    outside = ~((array > 0) & (array < 1))
+    if outside.any():
+        raise InputError(f"Each tau must lie strictly between 0 and 1, not {array[outside][0]:g}.")
+    if len(set(array.tolist())) < array.size:
+        raise InputError("taus lists a quantile twice; give each once.")
+    return array
+
+
+def per_quantile(values: Data, name: str, taus: Floats) -> Floats:
+    """One finite number for all quantiles, or one for each."""
+    array = np.atleast_1d(as_numbers(values, name))
+    if array.shape not in ((1,), taus.shape) or not np.isfinite(array).all():
+        raise InputError(f"{name} must be one finite number, or one for each of the quantiles.")
+    return np.broadcast_to(array, taus.shape).copy()
+
+
+def check_option(value: Any, name: str, options: Sequence[str | None]) -> None:
+    if not (value is None or isinstance(value, str)) or value not in options:
+        close = difflib.get_close_matches(str(value), [o for o in options if o], n=1)
+        hint = f" Did you mean {close[0]!r}?" if close else ""
+        listed = ", ".join(map(repr, options))
+        raise InputError(f"{name} must be one of {listed}, not {value!r}.{hint}")
+
+
+def check_count(value: Any, name: str, least: int, most: int | None = None) -> int:
+    is_whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
+    if not is_whole or value < least or (most is not None and value > most):
+        bounds = f"from {least} up" if most is None else f"from {least} to {most}"
+        raise InputError(f"{name} must be a whole number {bounds}, not {value!r}.")
+    return int(value)
+
+
+def check_share(value: Any, name: str, below: float = 1.0) -> float:
+    if not isinstance(value, int | float | np.floating) or not 0 < value < below:
+        raise InputError(f"{name} must lie strictly between 0 and {below:g}, not {value!r}.")
+    return float(value)
+
+
+@dataclass(frozen=True)
+class Regression:
+    """A checked response and full-rank design, with the solver set up on them."""
+
+    y: Floats
+    X: Floats
+    names: tuple[str, ...]
+    index: pd.Index | None
+    problem: Problem
+
+    @property
+    def labels(self) -> pd.Index:
+        """The rows' dates or labels; their positions if the input had none."""
+        return pd.RangeIndex(self.y.size) if self.index is None else self.index
+
+    def reordered(self, order: Any) -> "Regression":
+        y, X = self.y[order], self.X[order]
+        index = None if self.index is None else self.index[order]
+        return Regression(y, X, self.names, index, Problem(y, X))
+
+
+def as_regression(y: Data, X: Data, weights: Floats | None = None) -> Regression:
+    response = as_vector(y, "y")
+    design, names = as_columns(X, "X", index_of(y), response.size)
+    used = design if weights is None else design[weights > 0]
+    n, p = used.shape
+    if n <= p:
+        raise UnsuitableDataError(
+            f"Too few rows: {n} for {p} coefficients. Use more observations or fewer regressors."
+        )
+    problem = Problem(response, design, weights)
+    checked = problem if n == response.size else Problem(np.zeros(n), used)
+    if (collinear := checked.collinear_columns).size:
+        listed = ", ".join(names[k] for k in collinear)
+        raise UnsuitableDataError(
+            f"X has collinear columns: {listed} can be written in terms of the others. "
+            "Drop them (a second constant, or one dummy of a full set)."
+        )
+    index = index_of(y) if index_of(y) is not None else index_of(X)
+    return Regression(response, design, names, index, problem)

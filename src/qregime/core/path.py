@@ -1,0 +1,228 @@
+"""Solves a path of neighbouring problems, each from the basis of the one before.
+
+A problem is a quantile and a range of rows. Prefixes, suffixes, segments, moving windows and a
+grid of quantiles are all such paths.
+"""
+
+import math
+
+from qregime.core.arrays import Floats, Ints
+from qregime.core.jit import kernel, routine
+from qregime.core.simplex import OPTIMAL, STALLED, descend
+from qregime.core.tableau import (
+    COEF,
+    DEPARTED,
+    KEY,
+    MASS,
+    NORM,
+    SIDE,
+    TOTAL,
+    UNUSED,
+    WEIGHT,
+    X0,
+    Vertex,
+    Y,
+    add_to_gradient,
+    classify,
+    count_places,
+    dual_value,
+    factor,
+    jitter_residual,
+    new_vertex,
+    reset,
+    score_of,
+    vertex_loss,
+    zero_width,
+)
+from qregime.core.working_set import (
+    OUTSIDE,
+    WorkingSet,
+    choose_radius,
+    fit_is_inside,
+    include,
+    is_near,
+    new_working_set,
+)
+
+
+@routine
+def _rebuild(
+    tableau: Floats,
+    vertex: Vertex,
+    near: WorkingSet,
+    first: int,
+    last: int,
+    tau: float,
+    target: int,
+) -> tuple[float, int]:
+    """Recompute everything for a range. Returns the radius and the working set's last column.
+
+    A radius of zero means that pivots run on the range itself.
+    """
+    members, end = vertex.members, near.copy_of.size
+    for k in range(members.size):
+        if members[k] >= 0:
+            row = near.origin[members[k]]
+            members[k] = row if first <= row < last else DEPARTED
+    if count_places(vertex, DEPARTED) == members.size:
+        reset(vertex)
+    factor(vertex)
+    classify(tableau, vertex, first, last, tau)
+    if 3 * target > last - first or count_places(vertex, UNUSED) > 0:
+        return 0.0, end
+    radius = choose_radius(tableau, vertex, near, first, last, target)
+    if radius > 0.0:
+        for row in range(first, last):
+            near.copy_of[row] = OUTSIDE
+            if tableau[KEY, row] <= radius:
+                include(tableau, near, row, end)
+                end += 1
+        for k in range(members.size):
+            if members[k] >= 0:
+                if near.copy_of[members[k]] == OUTSIDE:
+                    include(tableau, near, members[k], end)
+                    end += 1
+                members[k] = near.copy_of[members[k]]
+    return radius, end
+
+
+@routine
+def _count_row(tableau: Floats, vertex: Vertex, column: int, tau: float, sign: float) -> None:
+    """Add a row to the vertex's sums (sign 1), or take it out (sign −1)."""
+    add_to_gradient(tableau, vertex, column, sign * score_of(tableau[SIDE, column], tau))
+    for c in range(vertex.members.size):
+        weighted = tableau[WEIGHT, column] * tableau[X0 + c, column]
+        vertex.vectors[TOTAL, c] += sign * weighted
+        vertex.vectors[MASS, c] += sign * abs(weighted)
+
+
+@routine
+def _add_row(tableau: Floats, vertex: Vertex, row: int, tau: float) -> None:
+    residual = tableau[Y, row]
+    for c in range(vertex.members.size):
+        residual -= tableau[X0 + c, row] * vertex.vectors[COEF, c]
+    if abs(residual) <= zero_width(vertex) * tableau[NORM, row]:
+        residual = jitter_residual(tableau, vertex, row)
+    tableau[SIDE, row] = (1.0 if residual > 0.0 else -1.0) * (tableau[WEIGHT, row] > 0.0)
+    _count_row(tableau, vertex, row, tau, 1.0)
+
+
+@routine
+def _remove_row(tableau: Floats, vertex: Vertex, column: int, tau: float) -> bool:
+    """Returns whether the row so dominated the sums that what is left of them is noise."""
+    _count_row(tableau, vertex, column, tau, -1.0)
+    tableau[SIDE, column] = 0.0
+    remaining = 0.0
+    for k in range(vertex.members.size):
+        remaining += vertex.vectors[MASS, k]
+        if vertex.members[k] == column:
+            vertex.members[k] = DEPARTED
+    return tableau[WEIGHT, column] * (tableau[NORM, column] + abs(tableau[Y, column])) > remaining
+
+
+@routine
+def _column_of(near: WorkingSet, row: int, radius: float) -> int:
+    return near.copy_of[row] if radius > 0.0 and near.copy_of[row] != OUTSIDE else row
+
+
+@routine
+def _working_size(p: int, size: int, kept: int, changed: int, tau_step: float) -> int:
+    """A guess at how many rows the fit may cross. It affects speed only."""
+    wander = 3.0 * math.sqrt(p * changed * size / max(kept, 1))
+    return int(8 * p + math.sqrt(size * p) + wander + 4.0 * tau_step * size)
+
+
+@routine
+def _write_scores(
+    tableau: Floats,
+    vertex: Vertex,
+    near: WorkingSet,
+    first: int,
+    last: int,
+    tau: float,
+    radius: float,
+    scores: Floats,
+) -> None:
+    for row in range(first, last):
+        scores[row] = score_of(tableau[SIDE, _column_of(near, row, radius)], tau)
+    for k in range(vertex.members.size):
+        column = vertex.members[k]
+        if column >= 0:
+            score = dual_value(vertex, k) / tableau[WEIGHT, column]
+            scores[near.origin[column]] = min(max(score, tau - 1.0), tau)
+
+
+@kernel
+def solve_path(
+    tableau: Floats,
+    n: int,
+    taus: Floats,
+    starts: Ints,
+    stops: Ints,
+    coef: Floats,
+    loss: Floats,
+    rank: Ints,
+    scores: Floats,
+) -> int:
+    """Solve problem i, on rows ``starts[i]:stops[i]`` at ``taus[i]``, for every i.
+
+    The tableau holds n rows and has as many spare columns again. The last ``len(scores)``
+    problems also report their dual solution. Returns OPTIMAL or STALLED.
+    """
+    p, capacity = coef.shape[1], tableau.shape[1]
+    vertex, near = new_vertex(p, capacity), new_working_set(p, n, capacity)
+    reset(vertex)
+    first, last, tau, radius, end, allowance = 0, 0, taus[0], 0.0, n, 0
+    for i in range(taus.size):
+        start, stop = starts[i], stops[i]
+        kept = max(min(stop, last) - max(start, first), 0)
+        changed = stop - start + last - first - 2 * kept
+        tau_step, tau = abs(taus[i] - tau), taus[i]
+        allowance -= changed
+        stale = allowance < 0 or tau_step > 0.0 or changed > 8 + kept // 32 or kept == 0
+        stale = stale or end + changed > capacity
+        if not stale:
+            for _ in range(changed):
+                if first > start or last < stop:
+                    row = first - 1 if first > start else last
+                    first, last = min(first, row), max(last, row + 1)
+                    _add_row(tableau, vertex, row, tau)
+                    near.copy_of[row] = OUTSIDE
+                    if radius > 0.0 and is_near(tableau, vertex, near, row, radius):
+                        include(tableau, near, row, end)
+                        end += 1
+                else:
+                    row = first if first < start else last - 1
+                    first, last = (first + 1, last) if first < start else (first, last - 1)
+                    stale |= _remove_row(tableau, vertex, _column_of(near, row, radius), tau)
+        first, last = start, stop
+        attempts, restarted = 0, False
+        while True:
+            if stale:
+                target = _working_size(p, last - first, kept, changed, tau_step)
+                target <<= 2 * max(min(attempts - 1, 12), 0)
+                radius, end = _rebuild(tableau, vertex, near, first, last, tau, target)
+                allowance = 64 + (last - first) // 2
+            departed = count_places(vertex, DEPARTED)
+            low, high = (n, end) if radius > 0.0 else (first, last)
+            status = descend(tableau, vertex, low, high, tau, radius == 0.0)
+            rank[i] = p - count_places(vertex, UNUSED) - count_places(vertex, DEPARTED)
+            if radius > 0.0:
+                if status == OPTIMAL and fit_is_inside(vertex, near, radius):
+                    break
+            elif status == OPTIMAL and (rank[i] == p or departed == 0):
+                break
+            elif restarted:
+                return STALLED
+            else:
+                # From scratch, the regressors left out are those that depend on earlier ones.
+                reset(vertex)
+                restarted = True
+            stale, attempts = True, attempts + 1
+        for c in range(p):
+            coef[i, c] = vertex.vectors[COEF, c]
+        loss[i] = vertex_loss(vertex)
+        reported = i - (taus.size - scores.shape[0])
+        if reported >= 0:
+            _write_scores(tableau, vertex, near, first, last, tau, radius, scores[reported])
+    return OPTIMAL

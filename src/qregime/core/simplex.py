@@ -1,0 +1,243 @@
+"""Exact descent from vertex to vertex of the check loss.
+
+Where several fits share the least loss, the one returned has the lowest weighted mean of fitted
+values (the limit of τ from below), then the lowest last coefficient, and so on to the first.
+That choice depends neither on the starting basis, nor on units, nor on the order of rows.
+"""
+
+from qregime.core.arrays import Floats, Ints
+from qregime.core.jit import routine
+from qregime.core.tableau import (
+    COEF,
+    DIRECTION,
+    KEY,
+    MASS,
+    NORM,
+    RATE,
+    RESIDUAL,
+    SIDE,
+    TOTAL,
+    WEIGHT,
+    X0,
+    Vertex,
+    Y,
+    add_to_gradient,
+    dual_value,
+    factor,
+    jitter_residual,
+    score_of,
+    seat,
+    span,
+    zero_width,
+)
+
+OPTIMAL, NEEDS_ROWS, STALLED = range(3)
+
+# Shares of the size of the terms below which an edge is flat, and a row parallel to an edge.
+FLAT_TOLERANCE = 1e-12
+PARALLEL_TOLERANCE = 1e-10
+
+
+@routine
+def _preferred_sign(vertex: Vertex, place: int, tolerance: float) -> float:
+    """The way along a flat edge that leads to the fit that is preferred among equals."""
+    p = vertex.members.size
+    mean_change, largest = 0.0, 0.0
+    for c in range(p):
+        mean_change += vertex.vectors[TOTAL, c] * vertex.inverse[place, c]
+        largest = max(largest, abs(vertex.inverse[place, c]))
+    if abs(mean_change) > tolerance:
+        return -1.0 if mean_change > 0.0 else 1.0
+    c = p - 1
+    while c > 0 and abs(vertex.inverse[place, c]) <= PARALLEL_TOLERANCE * largest:
+        c -= 1
+    return -1.0 if vertex.inverse[place, c] > 0.0 else 1.0
+
+
+@routine
+def _choose_edge(
+    tableau: Floats, vertex: Vertex, tau: float, break_ties: bool
+) -> tuple[int, float, float]:
+    """The steepest way down as (place, sign, slope); place is −1 at the optimum. O(p²)."""
+    p = vertex.members.size
+    best_place, best_sign, best_slope, steepest = -1, 0.0, 0.0, 0.0
+    for k in range(p):
+        if vertex.members[k] < 0:
+            continue
+        weight, dual, size = tableau[WEIGHT, vertex.members[k]], dual_value(vertex, k), 0.0
+        for c in range(p):
+            size += vertex.vectors[MASS, c] * abs(vertex.inverse[k, c])
+        up, down = dual + (1.0 - tau) * weight, tau * weight - dual
+        slope, tolerance = min(up, down), FLAT_TOLERANCE * size
+        if slope < -tolerance:
+            if slope < steepest * size:
+                best_place, best_slope, steepest = k, slope + tolerance, slope / size
+                best_sign = 1.0 if up < down else -1.0
+        elif slope <= tolerance and best_place < 0 and break_ties:
+            sign = _preferred_sign(vertex, k, tolerance)
+            if (up if sign > 0.0 else down) <= tolerance:
+                best_place, best_sign, best_slope = k, sign, 0.0
+    return best_place, best_sign, best_slope
+
+
+@routine
+def _queue_crossings(tableau: Floats, vertex: Vertex, first: int, last: int) -> int:
+    """List the rows that the fit will cross along DIRECTION, with the step to each as KEY."""
+    vectors, largest = vertex.vectors, 0.0
+    for j in span(first, last):
+        tableau[RESIDUAL, j] = tableau[Y, j]
+        tableau[RATE, j] = 0.0
+    for c in range(vertex.members.size):
+        coef, direction = vectors[COEF, c], vectors[DIRECTION, c]
+        largest = max(largest, abs(direction))
+        for j in span(first, last):
+            x = tableau[X0 + c, j]
+            tableau[RESIDUAL, j] -= coef * x
+            tableau[RATE, j] += direction * x
+    parallel = PARALLEL_TOLERANCE * largest
+    for j in span(first, last):
+        rate = tableau[RATE, j]
+        approaches = tableau[SIDE, j] * rate > parallel * tableau[NORM, j]
+        tableau[KEY, j] = max(tableau[RESIDUAL, j] / rate, 0.0) if approaches else -1.0
+    count = 0
+    for j in span(first, last):
+        vertex.queue[count] = j
+        count += tableau[KEY, j] >= 0.0
+    return count
+
+
+@routine
+def _gain(tableau: Floats, column: int) -> float:
+    """How much the slope of the loss rises when the fit crosses a row."""
+    return tableau[WEIGHT, column] * abs(tableau[RATE, column])
+
+
+@routine
+def _weighted_select(tableau: Floats, queue: Ints, low: int, high: int, slope: float) -> int:
+    """Order ``queue[low:high]`` by KEY as far as the row at which ``slope`` turns upward.
+
+    Returns that row's position, or ``high`` if the slope stays negative.
+    """
+    end = high
+    # After a warm start the answer is nearly always among the nearest few rows.
+    for _ in range(min(4, high - low)):
+        nearest, nearest_key = low, tableau[KEY, queue[low]]
+        for i in range(low + 1, high):
+            key = tableau[KEY, queue[i]]
+            if key < nearest_key:
+                nearest, nearest_key = i, key
+        queue[low], queue[nearest] = queue[nearest], queue[low]
+        slope += _gain(tableau, queue[low])
+        if slope >= 0.0:
+            return low
+        low += 1
+    while low < high:
+        pivot = tableau[KEY, queue[(low + high) // 2]]
+        below, i, above, gain_below, gain_equal = low, low, high, 0.0, 0.0
+        while i < above:
+            column = queue[i]
+            if tableau[KEY, column] < pivot:
+                queue[i], queue[below] = queue[below], column
+                gain_below += _gain(tableau, column)
+                below, i = below + 1, i + 1
+            elif tableau[KEY, column] > pivot:
+                above -= 1
+                queue[i], queue[above] = queue[above], column
+            else:
+                gain_equal += _gain(tableau, column)
+                i += 1
+        if slope + gain_below >= 0.0:
+            high = below
+        elif slope + gain_below + gain_equal >= 0.0:
+            return below
+        else:
+            slope, low = slope + gain_below + gain_equal, above
+    return end if high == end else high
+
+
+@routine
+def _settle_ties(
+    tableau: Floats, vertex: Vertex, count: int, position: int, slope: float, width: float
+) -> int:
+    """Let the jitter order the rows that the fit reaches at the same step as ``position``."""
+    queue = vertex.queue
+    step, tied = tableau[KEY, queue[position]], 0
+    for i in span(0, count):
+        j = queue[i]
+        tied += abs((tableau[KEY, j] - step) * tableau[RATE, j]) <= width * tableau[NORM, j]
+    if tied == 1:
+        return position
+    crossed, end = 0, 0
+    for i in range(count):
+        j = queue[i]
+        gap = (tableau[KEY, j] - step) * abs(tableau[RATE, j])
+        if gap > width * tableau[NORM, j]:
+            continue
+        queue[i], queue[end] = queue[end], j
+        if gap < -width * tableau[NORM, j]:
+            queue[end], queue[crossed] = queue[crossed], j
+            slope += _gain(tableau, j)
+            crossed += 1
+        else:
+            tableau[KEY, j] = jitter_residual(tableau, vertex, j) / tableau[RATE, j]
+        end += 1
+    return min(_weighted_select(tableau, queue, crossed, end, slope), end - 1)
+
+
+@routine
+def _pivot(
+    tableau: Floats, vertex: Vertex, tau: float, place: int, sign: float, position: int
+) -> None:
+    """Cross the queued rows before ``position``, and swap the row there into ``place``."""
+    for i in range(position):
+        j = vertex.queue[i]
+        tableau[SIDE, j] = -tableau[SIDE, j]
+        add_to_gradient(tableau, vertex, j, tableau[SIDE, j])
+    leaving, entering = vertex.members[place], vertex.queue[position]
+    if leaving >= 0:
+        tableau[SIDE, leaving] = -sign
+        add_to_gradient(tableau, vertex, leaving, score_of(-sign, tau))
+    add_to_gradient(tableau, vertex, entering, -score_of(tableau[SIDE, entering], tau))
+    tableau[SIDE, entering] = 0.0
+    seat(tableau, vertex, place, entering)
+    factor(vertex)
+
+
+@routine
+def descend(
+    tableau: Floats, vertex: Vertex, first: int, last: int, tau: float, complete: bool
+) -> int:
+    """Descend to the optimum, crossing only columns ``first`` to ``last``.
+
+    The vertex must be factored, and its sums current. Unless ``complete``, those sums also hold
+    rows outside the range, which are taken to stay on their sides. A place that stays empty at
+    the optimum of a complete range marks a regressor that depends on the others.
+    """
+    p = vertex.members.size
+    patience, next_place = 500 + 200 * p, 0
+    for pivots in range(3 * patience):
+        while next_place < p and vertex.members[next_place] >= 0:
+            next_place += 1
+        if next_place < p:
+            place, dual = next_place, dual_value(vertex, next_place)
+            sign, slope = (1.0 if dual < 0.0 else -1.0), -abs(dual)
+            next_place += 1
+        else:
+            place, sign, slope = _choose_edge(tableau, vertex, tau, pivots < patience)
+            if place < 0:
+                return OPTIMAL
+        for c in range(p):
+            vertex.vectors[DIRECTION, c] = sign * vertex.inverse[place, c]
+        count = _queue_crossings(tableau, vertex, first, last)
+        position = _weighted_select(tableau, vertex.queue, 0, count, slope)
+        if position == count:
+            if not complete:
+                return NEEDS_ROWS
+            if count == 0:
+                continue
+            position = count - 1
+        # Gaps as small as the tolerance itself can be judged both ways, and then cycle.
+        width = zero_width(vertex) * (1.0 if pivots < 2 * patience else 100.0)
+        position = _settle_ties(tableau, vertex, count, position, slope, width)
+        _pivot(tableau, vertex, tau, place, sign, position)
+    return STALLED

@@ -1,0 +1,40 @@
+"""Random streams. Each chunk of draws has its own, so no number depends on the threads."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from qregime.core.arrays import Floats
+from qregime.core.threads import run_all
+from qregime.errors import InputError
+
+Seed = int | np.random.Generator | None
+
+# Part of the definition of a seed's draws: changing it changes every simulated p-value.
+DRAWS_PER_CHUNK = 128
+
+
+def resolve_seed(seed: Seed) -> int:
+    """The whole number that reproduces a call. A generator is advanced; None picks a new one."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return int(np.random.default_rng(seed).integers(2**63))
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"seed must be a whole number from 0 up, or a Generator, not {seed!r}.")
+    return int(seed)
+
+
+def draw_in_chunks(
+    simulate: Callable[[np.random.Generator, int], Floats],
+    draws: int,
+    seed: int,
+    seconds_per_draw: float,
+) -> Floats:
+    """Join ``simulate(generator, count)`` over the chunks, along its last axis."""
+
+    def run(start: int) -> Floats:
+        stream = np.random.SeedSequence(seed, spawn_key=(start // DRAWS_PER_CHUNK,))
+        generator = np.random.Generator(np.random.SFC64(stream))
+        return simulate(generator, min(DRAWS_PER_CHUNK, draws - start))
+
+    chunks = run_all(run, range(0, draws, DRAWS_PER_CHUNK), seconds_per_draw * draws, "draws")
+    return np.concatenate(chunks, axis=-1)

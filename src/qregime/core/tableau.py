@@ -1,0 +1,216 @@
+"""The solver's memory: a tableau of observations, and the vertex that the fit stands on.
+
+A tableau has one column an observation and one row a field, so that passes over observations
+vectorise. A vertex is a fit through p observations, its basis.
+
+Ties are settled as if each response were raised by an infinitesimal multiple of its `JITTER`.
+Every observation off the basis is then strictly on one `SIDE` of the fit, and no descent cycles.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qregime.core.arrays import Floats, Ints
+from qregime.core.jit import kernel, routine
+
+# Fields of a tableau; the regressors follow from X0 on. NORM is their absolute sum.
+Y, JITTER, NORM, WEIGHT, SIDE, RESIDUAL, RATE, KEY, X0 = range(9)
+
+# Rows of Vertex.vectors. GRADIENT sums weight·ψ·(x, y) off the basis; TOTAL and MASS sum
+# weight·x and weight·|x| over all observations.
+COEF, JITTER_COEF, GRADIENT, TOTAL, MASS, DIRECTION, SCRATCH = range(7)
+
+# A basis place without an observation pins a coefficient at zero (UNUSED), or still holds the
+# values of an observation that has left the sample (DEPARTED).
+UNUSED, DEPARTED = -1, -2
+
+# A residual is zero below this share of its terms' size. Responses are scaled to about 1.
+ZERO_TOLERANCE = 1e-11
+
+
+class Vertex(NamedTuple):
+    members: Ints  # the tableau column in each basis place, or UNUSED or DEPARTED
+    basis: Floats  # each place's regressors, response and jitter
+    inverse: Floats  # row k is the direction that moves the fit at place k alone, by one
+    elimination: Floats
+    vectors: Floats
+    queue: Ints  # observations that a line search will meet
+
+
+@kernel
+def new_vertex(p: int, capacity: int) -> Vertex:
+    return Vertex(
+        np.empty(p, np.int64),
+        np.empty((p, p + 2)),
+        np.empty((p, p)),
+        np.empty((p, p)),
+        np.empty((SCRATCH + 1, p + 1)),
+        np.empty(capacity, np.int64),
+    )
+
+
+@routine
+def span(first: int, last: int) -> range:
+    """An unsigned range: numba's handling of negative indices would stop vectorisation."""
+    return range(np.uint64(first), np.uint64(last))
+
+
+@routine
+def reset(vertex: Vertex) -> None:
+    """Stand on the fit that is zero everywhere."""
+    p = vertex.members.size
+    for k in range(p):
+        vertex.members[k] = UNUSED
+        for c in range(p + 2):
+            vertex.basis[k, c] = 1.0 if c == k else 0.0
+
+
+@routine
+def seat(tableau: Floats, vertex: Vertex, place: int, column: int) -> None:
+    """Put an observation in a basis place."""
+    p = vertex.members.size
+    vertex.members[place] = column
+    for c in range(p):
+        vertex.basis[place, c] = tableau[X0 + c, column]
+    vertex.basis[place, p] = tableau[Y, column]
+    vertex.basis[place, p + 1] = tableau[JITTER, column]
+
+
+@routine
+def factor(vertex: Vertex) -> None:
+    """Invert the basis afresh and solve for the fit, so that no error carries over a pivot."""
+    basis, inverse, work, vectors = vertex.basis, vertex.inverse, vertex.elimination, vertex.vectors
+    p = vertex.members.size
+    for k in range(p):
+        for c in range(p):
+            work[k, c] = basis[c, k]
+            inverse[k, c] = 1.0 if c == k else 0.0
+    for k in range(p):
+        best = k
+        for i in range(k + 1, p):
+            if abs(work[i, k]) > abs(work[best, k]):
+                best = i
+        reciprocal = 1.0 / work[best, k]
+        for c in range(p):
+            left, right = work[best, c] * reciprocal, inverse[best, c] * reciprocal
+            work[best, c], inverse[best, c] = work[k, c], inverse[k, c]
+            work[k, c], inverse[k, c] = left, right
+        for i in range(p):
+            multiple = work[i, k]
+            if i != k and multiple != 0.0:
+                for c in range(p):
+                    work[i, c] -= multiple * work[k, c]
+                    inverse[i, c] -= multiple * inverse[k, c]
+    for c in range(p):
+        coef, jitter_coef = 0.0, 0.0
+        for k in range(p):
+            coef += inverse[k, c] * basis[k, p]
+            jitter_coef += inverse[k, c] * basis[k, p + 1]
+        vectors[COEF, c], vectors[JITTER_COEF, c] = coef, jitter_coef
+    # One step of refinement keeps rows that tie with the basis inside the zero tolerance.
+    for k in range(p):
+        miss = basis[k, p]
+        for c in range(p):
+            miss -= basis[k, c] * vectors[COEF, c]
+        vectors[SCRATCH, k] = miss
+    for k in range(p):
+        for c in range(p):
+            vectors[COEF, c] += inverse[k, c] * vectors[SCRATCH, k]
+
+
+@routine
+def zero_width(vertex: Vertex) -> float:
+    """Times an observation's NORM, the largest residual that counts as zero."""
+    largest = 0.0
+    for c in range(vertex.members.size):
+        largest = max(largest, abs(vertex.vectors[COEF, c]))
+    return ZERO_TOLERANCE * (1.0 + largest)
+
+
+@routine
+def jitter_residual(tableau: Floats, vertex: Vertex, column: int) -> float:
+    residual = tableau[JITTER, column]
+    for c in range(vertex.members.size):
+        residual -= tableau[X0 + c, column] * vertex.vectors[JITTER_COEF, c]
+    return residual
+
+
+@routine
+def add_to_gradient(tableau: Floats, vertex: Vertex, column: int, score: float) -> None:
+    p = vertex.members.size
+    amount = score * tableau[WEIGHT, column]
+    for c in range(p):
+        vertex.vectors[GRADIENT, c] += amount * tableau[X0 + c, column]
+    vertex.vectors[GRADIENT, p] += amount * tableau[Y, column]
+
+
+@routine
+def score_of(side: float, tau: float) -> float:
+    """ψ: τ above the fit, τ − 1 below, and 0 for the basis and for rows without weight."""
+    return abs(side) * (tau - 0.5) + 0.5 * side
+
+
+@routine
+def classify(tableau: Floats, vertex: Vertex, first: int, last: int, tau: float) -> None:
+    """Compute the residuals, sides and sums of columns ``first`` to ``last`` from scratch."""
+    p, vectors = vertex.members.size, vertex.vectors
+    for j in span(first, last):
+        tableau[RESIDUAL, j] = tableau[Y, j]
+    for c in range(p):
+        coef = vectors[COEF, c]
+        for j in span(first, last):
+            tableau[RESIDUAL, j] -= coef * tableau[X0 + c, j]
+    width, zeros = zero_width(vertex), 0
+    for j in span(first, last):
+        residual = tableau[RESIDUAL, j]
+        zeros += abs(residual) <= width * tableau[NORM, j]
+        tableau[SIDE, j] = (1.0 if residual > 0.0 else -1.0) * (tableau[WEIGHT, j] > 0.0)
+    for k in range(p):
+        zeros -= vertex.members[k] >= 0
+    if zeros != 0:
+        for j in range(first, last):
+            if tableau[SIDE, j] != 0.0 and abs(tableau[RESIDUAL, j]) <= width * tableau[NORM, j]:
+                tableau[SIDE, j] = 1.0 if jitter_residual(tableau, vertex, j) > 0.0 else -1.0
+    for k in range(p):
+        if vertex.members[k] >= 0:
+            tableau[SIDE, vertex.members[k]] = 0.0
+    scored_response = 0.0
+    for j in span(first, last):
+        tableau[KEY, j] = tableau[WEIGHT, j] * score_of(tableau[SIDE, j], tau)
+        scored_response += tableau[KEY, j] * tableau[Y, j]
+    vectors[GRADIENT, p] = scored_response
+    for c in range(p):
+        gradient, total, mass = 0.0, 0.0, 0.0
+        for j in span(first, last):
+            x = tableau[X0 + c, j]
+            gradient += tableau[KEY, j] * x
+            total += tableau[WEIGHT, j] * x
+            mass += tableau[WEIGHT, j] * abs(x)
+        vectors[GRADIENT, c], vectors[TOTAL, c], vectors[MASS, c] = gradient, total, mass
+
+
+@routine
+def dual_value(vertex: Vertex, place: int) -> float:
+    """weight·ψ of a basis place: what it takes to bring the gradient to zero."""
+    value = 0.0
+    for c in range(vertex.members.size):
+        value -= vertex.vectors[GRADIENT, c] * vertex.inverse[place, c]
+    return value
+
+
+@routine
+def vertex_loss(vertex: Vertex) -> float:
+    p = vertex.members.size
+    loss = vertex.vectors[GRADIENT, p]
+    for c in range(p):
+        loss -= vertex.vectors[GRADIENT, c] * vertex.vectors[COEF, c]
+    return max(loss, 0.0)
+
+
+@routine
+def count_places(vertex: Vertex, kind: int) -> int:
+    count = 0
+    for k in range(vertex.members.size):
+        count += vertex.members[k] == kind
+    return count

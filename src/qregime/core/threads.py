@@ -1,0 +1,105 @@
+"""Threads for large jobs. Work is cut into the same pieces however many threads share it."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache, wraps
+from typing import Any, ParamSpec, TypeVar
+
+from qregime.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Arguments = ParamSpec("Arguments")
+
+# Starting threads costs about as much as this many seconds of work can win back.
+WORTH_THREADS = 0.004
+WORTH_A_PROGRESS_BAR = 3.0
+
+_thread_limit: ContextVar[int | None] = ContextVar("qregime_threads", default=None)
+
+
+def thread_count() -> int:
+    if (limit := _thread_limit.get()) is not None:
+        return limit
+    if setting := os.environ.get("QREGIME_THREADS"):
+        if not setting.isdecimal() or int(setting) < 1:
+            raise InputError(f"QREGIME_THREADS is {setting!r}; set it to a whole number from 1 up.")
+        return int(setting)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def use_threads(count: int) -> Iterator[None]:
+    """Use at most ``count`` threads inside the ``with`` block. No number depends on it.
+
+    Outside such a block the limit is the environment variable ``QREGIME_THREADS``, or all cores.
+    """
+    if count < 1:
+        raise InputError(f"The number of threads must be at least 1, not {count}.")
+    token = _thread_limit.set(int(count))
+    try:
+        yield
+    finally:
+        _thread_limit.reset(token)
+
+
+def run_all(
+    function: Callable[[Item], Result], items: Iterable[Item], seconds: float, label: str
+) -> list[Result]:
+    """``function`` of each item, in order. ``seconds`` is a rough guess at the whole cost."""
+    pieces = list(items)
+    workers = min(thread_count(), len(pieces)) if seconds > WORTH_THREADS else 1
+
+    def collect(results: Iterator[Result]) -> list[Result]:
+        if seconds < WORTH_A_PROGRESS_BAR:
+            return list(results)
+        from tqdm import tqdm
+
+        return list(tqdm(results, label, len(pieces), leave=False, delay=2, disable=None))
+
+    if workers <= 1:
+        return collect(map(function, pieces))
+    with ThreadPoolExecutor(workers, initializer=_thread_limit.set, initargs=(1,)) as pool:
+        return collect(pool.map(function, pieces))
+
+
+class _BlasLimit:
+    """Holds BLAS to one thread for as long as any call into the library is running."""
+
+    def __init__(self) -> None:
+        from threadpoolctl import ThreadpoolController
+
+        self._controller = ThreadpoolController().select(user_api="blas")
+        self._lock = threading.Lock()
+        self._callers = 0
+        self._limiter: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._callers == 0:
+                self._limiter = self._controller.limit(limits=1)
+            self._callers += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._callers -= 1
+            if self._callers == 0:
+                self._limiter.restore_original_limits()
+
+
+_blas_limit = cache(_BlasLimit)
+
+
+def single_threaded_blas(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """BLAS's own threads would compete with ours, and their sums depend on the core count."""
+
+    @wraps(function)
+    def limited(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with _blas_limit():
+            return function(*args, **kwargs)
+
+    return limited

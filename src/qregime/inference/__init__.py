@@ -1,0 +1,1 @@
+"""One module for each test, and the result that they all return."""

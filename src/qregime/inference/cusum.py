@@ -1,0 +1,176 @@
+"""Wu and Zhou's (2014) CUSUM tests, which allow dependent and non-stationary errors."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from qregime.core.arrays import Floats
+from qregime.core.density import (
+    gaussian_densities,
+    require_noise,
+    residual_bandwidths,
+    robust_scale,
+)
+from qregime.core.inputs import Data, Regression, check_count
+from qregime.core.linalg import inverses, whiten
+from qregime.core.ties import sign_scores
+from qregime.errors import UnsuitableDataError
+from qregime.inference.multipliers import PathForm, block_sums, simulate_paths
+from qregime.inference.result import Process, TestResult, simulated_result
+
+# Minimum volatility compares each candidate with this many neighbours on either side.
+NEIGHBOURS = 3
+# The 100 candidates for c(n), as multiples of the Hall–Sheather kernel width.
+BANDWIDTH_MULTIPLES = np.linspace(0.25, 2.0, 100)
+
+
+def cusum_test(
+    data: Regression,
+    taus: Floats,
+    method: Literal["gradient", "coefficient"],
+    standardize: bool,
+    block_length: int | None,
+    bandwidth: Data,
+    split_ties: bool,
+    draws: int,
+    seed: int,
+) -> TestResult:
+    n, p = data.X.shape
+    first = int(n / math.log(n))
+    if n < 30 or first <= p:
+        raise UnsuitableDataError(
+            f"Too few rows: {n} for a CUSUM test of {p} coefficients. It needs 30, and n/log n "
+            "above the number of coefficients."
+        )
+    fit = data.problem.solve(taus)
+    require_noise(fit.residuals)
+    # All algebra is done on Z, with Z'Z = nI; `metric` turns a vector into the norm asked for.
+    Q, R = whiten(data.X)
+    Z, R = Q * math.sqrt(n), R / math.sqrt(n)
+    if standardize:
+        scale = 1.0 if method == "gradient" else float(robust_scale(fit.residuals).mean())
+        metric = np.eye(p) / scale
+    else:
+        metric = R.T if method == "gradient" else np.linalg.inv(R)
+    gradients = sign_scores(fit, taus, split_ties)[..., None] * Z
+    sums = np.cumsum(gradients, axis=1)[:, first - 1 :] / math.sqrt(n)
+    if method == "gradient":
+        vectors = sums
+    else:
+        stops = np.arange(first, n + 1)
+        fits = data.problem.solve_ranges(taus, np.zeros_like(stops), stops)
+        if not fits.full_rank.all():
+            raise UnsuitableDataError(
+                f"The first {first} rows have collinear regressors, so the early coefficients "
+                "are not identified. Use method='gradient'."
+            )
+        vectors = math.sqrt(n) * (fits.coef - fit.coef[:, None]) @ R.T
+    paths = np.linalg.norm(vectors @ metric.T, axis=-1)
+
+    if block_length is None:
+        measured = gradients if standardize else gradients @ R
+        block_length = least_volatile_block_length(np.hstack(list(measured)))
+    m = check_count(block_length, "block_length", 1, n - first)
+    products = Z[:, :, None] * Z[:, None, :]
+    if isinstance(bandwidth, str) and bandwidth == "min-volatility":
+        widths = residual_bandwidths(fit.residuals, taus)
+        for k, residuals in enumerate(fit.residuals):
+            options = widths[k] * BANDWIDTH_MULTIPLES
+            widths[k] = _least_volatile_width(residuals, options, products, sums[k], metric, method)
+    else:
+        widths = residual_bandwidths(fit.residuals, taus, bandwidth)
+
+    last, forms = n - m + 1, []
+    for k, densities in enumerate(gaussian_densities(fit.residuals, widths)):
+        sandwiches = np.cumsum(densities[:, None, None] * products, axis=0)[first - 1 : last] / n
+        on_partial, on_total = _linear_maps(sandwiches, method)
+        centred = block_sums(gradients[k], m) - gradients[k].sum(axis=0) * (m / n)
+        terms, cuts = centred / math.sqrt(m * last), np.arange(first, last + 1)
+        forms.append(PathForm(terms, cuts, metric @ on_partial, metric @ on_total))
+    return simulated_result(
+        paths.max(axis=1),
+        np.sqrt(simulate_paths(forms, draws, seed)[0]),
+        name=f"Wu–Zhou {method} CUSUM test",
+        null="The coefficients of the linear quantile model are constant over time.",
+        n=n,
+        taus=taus,
+        settings={
+            "method": method,
+            "standardize": standardize,
+            "block_length": m,
+            "bandwidth": widths.tolist(),
+            "split_ties": split_ties,
+            "draws": draws,
+            "seed": seed,
+        },
+        process=Process(paths, data.labels[first - 1 :], "date"),
+    )
+
+
+def _linear_maps(sandwiches: Floats, method: str) -> tuple[Floats, Floats]:
+    """A(j) and B(j) such that the limit process is A(j)·U(j) + B(j)·U(last): eqs. 15 and 16."""
+    inverse, regular = inverses(sandwiches if method == "coefficient" else sandwiches[-1:])
+    if not regular.all():
+        raise UnsuitableDataError(
+            "The kernel sandwich is singular: too few rows lie near the fit. Use a larger "
+            "bandwidth, or method='gradient'."
+        )
+    if method == "coefficient":
+        return inverse, np.broadcast_to(-inverse[-1], inverse.shape)
+    identity = np.broadcast_to(np.eye(sandwiches.shape[-1]), sandwiches.shape)
+    return identity, -np.tensordot(sandwiches, inverse[-1], axes=1)
+
+
+def _least_volatile(paths: Floats) -> int:
+    """The candidate (first axis) whose neighbourhood has the least maximal standard deviation."""
+    width = 2 * NEIGHBOURS + 1
+    if paths.ndim == 1:
+        volatility = sliding_window_view(paths, width).var(axis=-1)
+    else:
+        means = block_sums(paths, width) / width
+        volatility = (block_sums(paths**2, width) / width - means**2).max(axis=1)
+    # Candidates that cannot be computed are NaN.
+    volatility = np.nan_to_num(volatility, nan=np.inf)
+    return NEIGHBOURS + int((volatility <= volatility.min() * (1 + 1e-6) + 1e-300).argmax())
+
+
+def least_volatile_block_length(gradients: Floats) -> int:
+    """Choose m from 4 to √n by the cumulated squared terms of eq. 21 (after Zhou, 2013)."""
+    n = len(gradients)
+    lengths = range(1, max(math.isqrt(n), NEIGHBOURS + 1) + NEIGHBOURS + 1)
+    sums = np.cumsum(np.vstack([0 * gradients[:1], gradients - gradients.mean(axis=0)]), axis=0)
+    starts = n - lengths[-1] + 1
+    squares = np.empty((len(lengths), starts))
+    for k, m in enumerate(lengths):
+        blocks = sums[m : m + starts] - sums[:starts]
+        squares[k] = np.einsum("ij,ij->i", blocks, blocks) / (m * (n - m + 1))
+    return lengths[_least_volatile(np.cumsum(squares, axis=1))]
+
+
+def _least_volatile_width(
+    residuals: Floats, options: Floats, products: Floats, sums: Floats, metric: Floats, method: str
+) -> float:
+    """§3.4: put the observed gradient sums through each candidate's sandwich."""
+    n, p = products.shape[:2]
+    maxima = []
+    # In batches, to bound the memory that long series need.
+    for batch in np.array_split(options, min(math.ceil(products.size / 20_000), options.size)):
+        densities = gaussian_densities(residuals[None], batch)
+        weighted = products.reshape(n, -1).T[:, None, :] * densities
+        sandwiches = np.cumsum(weighted, axis=-1)[..., n - len(sums) :].reshape(
+            p, p, batch.size, -1
+        )
+        stack = np.moveaxis(sandwiches, (0, 1), (-2, -1)) / n
+        if method == "gradient":
+            inverse, regular = inverses(stack[:, -1:])
+            shift = np.einsum("abcj,cb->acj", sandwiches, inverse[:, 0] @ sums[-1]) / n
+            process = sums.T[:, None, :] - shift
+        else:
+            inverse, regular = inverses(stack)
+            process = np.einsum("cjab,jb->acj", inverse, sums)
+            process = process - process[..., -1:]
+        largest = np.sqrt((np.tensordot(metric, process, axes=1) ** 2).sum(axis=0).max(axis=-1))
+        maxima.append(np.where(regular.all(axis=1), largest, np.nan))
+    return float(options[_least_volatile(np.concatenate(maxima))])

@@ -1,0 +1,151 @@
+"""Su and Xiao's (2009) nonparametric test for change in a conditional distribution."""
+
+import math
+import warnings
+from typing import Literal
+
+import numpy as np
+
+from qregime.core.arrays import Floats
+from qregime.core.density import require_noise
+from qregime.core.inputs import (
+    DECILES,
+    Data,
+    Quantiles,
+    as_columns,
+    as_taus,
+    as_vector,
+    check_count,
+    check_option,
+)
+from qregime.core.pillow import pillow_draws
+from qregime.core.streams import Seed, resolve_seed
+from qregime.core.threads import single_threaded_blas
+from qregime.errors import InputError, QRegimeWarning
+from qregime.inference.multipliers import PathForm, block_sums, simulate_paths
+from qregime.inference.result import Process, TestResult, simulated_result, with_related
+from qregime.models.local_polynomial import LocalFit, local_quantile_regression
+
+FUNCTIONAL_NAMES = {"ks": "Kolmogorov–Smirnov", "cvm": "Cramér–von Mises"}
+
+
+def supported_regressors(n: int) -> int:
+    """A rule of thumb for local fits: one regressor needs 50 rows, two 500, three 5,000."""
+    return len(str(n // 5)) - 1
+
+
+@single_threaded_blas
+def distribution_change_test(
+    y: Data,
+    x: Data,
+    taus: Quantiles = DECILES,
+    method: Literal["block", "pivotal"] = "block",
+    functional: Literal["ks", "cvm"] = "ks",
+    *,
+    block_length: int | None = None,
+    smoothing: float = 0.0,
+    fit: LocalFit | None = None,
+    draws: int = 999,
+    seed: Seed = 0,
+) -> TestResult:
+    """Test that the distribution of y given x is the same at all dates, whatever its form.
+
+    With residuals û from a local polynomial fit, S(j, τ) = n^(−1/2) Σ (τ − G(−û/λ)) over the first
+    j rows, less j/n times its last value.
+
+    Parameters
+    ----------
+    y, x
+        The response, and the regressors without a constant, in time order.
+    method
+        p-values by ``"block"`` multipliers, which allow serially dependent errors, or from the
+        ``"pivotal"`` limit for martingale-difference errors.
+    functional
+        ``"ks"`` is max |S|; ``"cvm"`` is the mean of S² over dates and quantiles (the paper's
+        CM). The other is in the result's ``related``.
+    block_length
+        By default ⌈n^(1/4)⌉.
+    smoothing
+        λ, in the units of y, with G the normal distribution function. Zero gives 1(û ≤ 0).
+    fit
+        The `local_quantile_regression` of y on x at ``taus``, to choose its order or bandwidth
+        or to use it again. By default it is local linear.
+    """
+    quantiles = as_taus(taus)
+    check_option(method, "method", ("block", "pivotal"))
+    check_option(functional, "functional", ("ks", "cvm"))
+    if not (isinstance(smoothing, int | float) and 0 <= smoothing < math.inf):
+        raise InputError(f"smoothing must be zero or a positive number, not {smoothing!r}.")
+    draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
+    fit = local_quantile_regression(y, x, quantiles) if fit is None else fit
+    residuals = _residuals_of(fit, y, x, quantiles)
+    n, d = fit.points.shape
+    notes = []
+    if d > supported_regressors(n):
+        notes.append(
+            f"{n} rows are too few for a local fit on {d} regressor(s), which needs about "
+            f"{5 * 10**d}. The test may be unreliable; use fewer regressors."
+        )
+        warnings.warn(notes[0], QRegimeWarning, stacklevel=3)
+    if smoothing > 0:
+        from scipy.special import ndtr
+
+        scores = quantiles[:, None] - ndtr(-residuals / smoothing)
+    else:
+        scores = quantiles[:, None] - (residuals <= 0)
+    paths = np.cumsum(scores - scores.mean(axis=1, keepdims=True), axis=1) / math.sqrt(n)
+
+    settings = {"method": method, **fit.settings, "smoothing": smoothing}
+    settings["bandwidth"] = fit.bandwidths.ravel().tolist()
+    if method == "pivotal":
+        largest = pillow_draws("sup", tuple(quantiles), 1, draws, seed)
+        mean_square = pillow_draws("mean_square", tuple(quantiles), 1, draws, seed)
+    else:
+        length = math.ceil(n**0.25 - 1e-9) if block_length is None else block_length
+        settings["block_length"] = length = check_count(length, "block_length", 1, n // 2)
+        largest, mean_square = _block_draws(scores, length, draws, seed)
+    parts = {
+        "ks": (np.abs(paths).max(axis=1), largest, "max"),
+        "cvm": ((paths**2).mean(axis=1), mean_square, "mean"),
+    }
+    results = {
+        name: simulated_result(
+            statistics,
+            null,
+            joint=joint,
+            name=f"Su–Xiao {FUNCTIONAL_NAMES[name]} test",
+            null=f"The distribution given {', '.join(fit.names)} is the same at all dates.",
+            n=n,
+            taus=quantiles,
+            settings={"functional": name, **settings, "draws": draws, "seed": seed},
+            process=Process(np.abs(paths), fit.index, "date"),
+            notes=tuple(notes),
+        )
+        for name, (statistics, null, joint) in parts.items()
+    }
+    return with_related(results, functional)
+
+
+def _residuals_of(fit: LocalFit, y: Data, x: Data, taus: Floats) -> Floats:
+    response = as_vector(y, "y")
+    if (
+        fit.residuals is None
+        or not np.array_equal(fit.taus, taus)
+        or not np.array_equal(fit.points, as_columns(x, "x")[0])
+        or np.abs(fit.fitted[0] + fit.residuals[0] - response).max() > 1e-6 * np.abs(response).max()
+    ):
+        raise InputError("fit must be local_quantile_regression(y, x, taus), at the rows of x.")
+    require_noise(fit.residuals)
+    return fit.residuals
+
+
+def _block_draws(scores: Floats, length: int, draws: int, seed: int) -> tuple[Floats, Floats]:
+    """§3.3: at date j, the blocks that have ended, each times a N(0, 1/l) multiplier."""
+    n = scores.shape[1]
+    dates = np.arange(1, n + 1)
+    cuts, ones = np.maximum(dates - length + 1, 0), np.ones((n, 1, 1))
+    centring = -dates[:, None, None] / n
+    terms = block_sums(scores.T, length).T / math.sqrt(n * length)
+    forms = [PathForm(own[:, None], cuts, ones, centring) for own in terms]
+    largest, summed = simulate_paths(forms, draws, seed)
+    return np.sqrt(largest), summed / n

@@ -1,0 +1,178 @@
+"""Escanciano and Velasco's (2006) omnibus test of a parametric quantile model."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from qregime.core.arrays import Floats
+from qregime.core.density import gaussian_densities, require_noise, residual_bandwidths
+from qregime.core.feature_sums import sums_below
+from qregime.core.inputs import (
+    DECILES,
+    Data,
+    Quantiles,
+    Regression,
+    as_columns,
+    as_regression,
+    as_taus,
+    as_vector,
+    check_count,
+    check_option,
+    index_of,
+)
+from qregime.core.linalg import inverses, varying_columns, whiten
+from qregime.core.streams import Seed, draw_in_chunks, resolve_seed
+from qregime.core.threads import single_threaded_blas
+from qregime.core.ties import canonical_order, sign_scores
+from qregime.errors import InputError, UnsuitableDataError
+from qregime.inference.features import Features, Weight, weight_features
+from qregime.inference.result import TestResult, simulated_result, with_related
+from qregime.inference.subsampling import (
+    Model,
+    linear_window_statistics,
+    model_window_statistics,
+    subsample_sizes,
+)
+
+NAME = "Escanciano–Velasco specification test"
+LINEAR_NULL = "The conditional quantiles are linear in the regressors."
+
+
+@single_threaded_blas
+def specification_test(
+    y: Data,
+    X: Data,
+    taus: Quantiles = DECILES,
+    method: Literal["simulation", "subsampling"] = "simulation",
+    standardize: bool = True,
+    *,
+    weight: Weight = "exponential",
+    subsample_size: int | Sequence[int] | None = None,
+    model: Model | None = None,
+    draws: int = 999,
+    seed: Seed = 0,
+) -> TestResult:
+    """Test a model of the conditional quantiles against every alternative.
+
+    The statistic is ψ'Kψ/n, averaged over the quantiles, with ψ = τ − 1(residual ≤ 0) and
+    K(s, t) = exp(−|x(s) − x(t)|²/2).
+
+    Parameters
+    ----------
+    y, X, taus
+        As in `quantile_regression`.
+    method
+        ``"simulation"`` (recommended) replaces ψ by ψ − FX(X'FX)⁻¹X'ψ, with F the ``ker``
+        densities, and draws τ − 1(U ≤ τ) through the same projection. Ties on the fit are split
+        as in `stability_test`. ``"subsampling"`` is as published: the statistic on every window
+        of consecutive rows, with K taken from the whole sample.
+    standardize
+        Divide the regressors in K by their standard deviations, so that units do not matter.
+    weight
+        ``"indicator"`` weights by 1(x(t) ≤ x) instead, integrated over the sample's rows x.
+    subsample_size
+        One size or several; by default k·⌊n^(2/5)⌋ for k = 3 to 7. The result is that of the
+        middle size, and the others are in its ``related``, by size.
+    model
+        For subsampling, any model in place of the linear one: a function of the arrays
+        ``(y, X, taus)`` that returns fitted quantiles × rows. See `threshold_model`.
+    """
+    quantiles = as_taus(taus)
+    check_option(method, "method", ("simulation", "subsampling"))
+    check_option(weight, "weight", get_args(Weight))
+    settings: dict[str, Any] = {"method": method, "standardize": standardize, "weight": weight}
+
+    def features_of(design: Floats) -> Features:
+        conditioning = design[:, varying_columns(design)]
+        if conditioning.shape[1] == 0:
+            raise UnsuitableDataError("X has only a constant, so there is no form to test.")
+        if standardize:
+            conditioning = (conditioning - conditioning.mean(axis=0)) / conditioning.std(0, ddof=1)
+        return weight_features(conditioning, weight)
+
+    if method == "simulation":
+        if model is not None or subsample_size is not None:
+            raise InputError("model and subsample_size need method='subsampling'.")
+        settings |= {"draws": check_count(draws, "draws", 1), "seed": resolve_seed(seed)}
+        data = as_regression(y, X)
+        data = data.reordered(canonical_order(data.y, *data.X.T))
+        return _by_simulation(data, quantiles, features_of(data.X), settings)
+
+    response = as_vector(y, "y")
+    design = as_columns(X, "X", index_of(y), response.size)[0]
+    sizes, features = subsample_sizes(subsample_size, *design.shape), features_of(design)
+    if model is None:
+        problem = as_regression(y, X).problem
+        require_noise(problem.solve(quantiles).residuals)
+        on_windows = partial(linear_window_statistics, problem, quantiles, features)
+    else:
+        on_windows = partial(model_window_statistics, model, response, design, quantiles, features)
+    statistics = on_windows(response.size)[:, 0]
+    results = {
+        str(size): simulated_result(
+            statistics,
+            on_windows(size),
+            joint="mean",
+            plus_one=False,
+            name=f"{NAME}, by subsampling",
+            null=LINEAR_NULL if model is None else "The model gives the conditional quantiles.",
+            n=response.size,
+            taus=quantiles,
+            settings=settings | {"subsample_size": size, "subsamples": response.size - size + 1},
+            notes=features.notes,
+        )
+        for size in sizes
+    }
+    return with_related(results, str(sizes[len(sizes) // 2]))
+
+
+def _by_simulation(
+    data: Regression, taus: Floats, features: Features, settings: dict[str, Any]
+) -> TestResult:
+    n, p = data.X.shape
+    if len(features.values) <= p:
+        raise UnsuitableDataError(
+            "X has as many coefficients as distinct rows, so the linear model cannot be wrong."
+        )
+    fit, Q = data.problem.solve(taus), whiten(data.X)[0]
+    require_noise(fit.residuals)
+    widths = residual_bandwidths(fit.residuals, taus)
+    # Φ'Pψ = Φ'ψ − loadings'·Q'ψ for the projection P.
+    loadings = []
+    for density in gaussian_densities(fit.residuals, widths):
+        inverse, regular = inverses(((Q.T * density) @ Q)[None])
+        if not regular.all():
+            raise UnsuitableDataError(
+                "Too few rows lie near the fit to estimate its density. Use method='subsampling'."
+            )
+        loadings.append(inverse[0] @ features.sums(Q.T * density))
+    projection = np.array(loadings)
+
+    def statistics_of(feature_sums: Floats, design_sums: Floats) -> Floats:
+        projected = feature_sums - design_sums @ projection
+        return np.asarray(np.einsum("kdr,kdr->kd", projected, projected) / n)
+
+    rising, back = np.sort(taus), np.argsort(np.argsort(taus))
+    feature_totals, rows = features.sums(np.ones((1, n))), np.arange(n)
+
+    def simulate(generator: np.random.Generator, count: int) -> Floats:
+        uniforms = generator.random((n, count))
+        below = sums_below(features.values, features.groups, uniforms, rising)[back]
+        below -= taus[:, None, None] * feature_totals
+        design_below = sums_below(Q, rows, uniforms, rising)[back]
+        return statistics_of(below, design_below - taus[:, None, None] * Q.sum(axis=0))
+
+    scores, cost = sign_scores(fit, taus, True), 3e-10 * n * (50 + features.values.shape[1])
+    return simulated_result(
+        statistics_of(features.sums(scores)[:, None], (scores @ Q)[:, None])[:, 0],
+        draw_in_chunks(simulate, settings["draws"], settings["seed"], cost),
+        joint="mean",
+        name=f"{NAME}, by projected simulation",
+        null=LINEAR_NULL,
+        n=n,
+        taus=taus,
+        settings={"bandwidth": widths.tolist(), **settings},
+        notes=features.notes,
+    )

@@ -1,0 +1,79 @@
+"""Tests that the coefficients of a linear quantile model are constant over time."""
+
+from typing import Literal, get_args
+
+from qregime.core.density import BandwidthRule
+from qregime.core.inputs import (
+    DECILES,
+    Data,
+    Quantiles,
+    as_regression,
+    as_taus,
+    check_count,
+    check_option,
+    check_share,
+)
+from qregime.core.streams import Seed, resolve_seed
+from qregime.core.threads import single_threaded_blas
+from qregime.inference.cusum import cusum_test
+from qregime.inference.qu import subgradient_test, wald_test
+from qregime.inference.result import TestResult
+
+Method = Literal["gradient", "coefficient", "sq", "dq", "dw"]
+
+
+@single_threaded_blas
+def stability_test(
+    y: Data,
+    X: Data,
+    taus: Quantiles = DECILES,
+    method: Method = "gradient",
+    standardize: bool = True,
+    *,
+    block_length: int | None = None,
+    bandwidth: BandwidthRule | Literal["min-volatility"] | Data = "hall-sheather",
+    trim: float = 0.15,
+    split_ties: bool = True,
+    draws: int | None = None,
+    seed: Seed = 0,
+) -> TestResult:
+    """Test for structural change in the coefficients, at each quantile and jointly.
+
+    Parameters
+    ----------
+    y, X, taus
+        As in `quantile_regression`, with the rows in time order.
+    method
+        Wu and Zhou's (2014) ``"gradient"`` test, max ‖Σ x(i)ψ(i)‖/√n over partial sums
+        (recommended), or ``"coefficient"`` test, max √n·‖b(j) − b(n)‖ over expanding windows;
+        both start at j = n/log n and allow dependent, non-stationary errors. Or Qu's (2008)
+        ``"sq"``, ``"dq"`` and ``"dw"``, which do not.
+    standardize
+        Premultiply x by (X'X/n)^(−1/2), so that units do not matter; the coefficient test is
+        also divided by the residuals' scale. False gives the published Euclidean norms.
+    block_length
+        Wu and Zhou's m. By default it is chosen by minimum volatility.
+    bandwidth
+        Wu and Zhou's c(n): a rule, ``"min-volatility"`` as published, or values in y's units.
+    trim
+        The share of rows at either end in which DW looks for no break.
+    split_ties
+        Where more rows lie on a fit than it has coefficients, as in rounded data, use the rank
+        scores. False counts every zero residual as negative, as the papers do.
+    draws
+        By default 999 for Wu and Zhou's bootstrap and 9,999 for Qu's limits.
+    """
+    quantiles, data = as_taus(taus), as_regression(y, X)
+    check_option(method, "method", get_args(Method))
+    if isinstance(bandwidth, str):
+        check_option(bandwidth, "bandwidth", (*get_args(BandwidthRule), "min-volatility"))
+    is_bootstrap = method in ("gradient", "coefficient")
+    draws = check_count((999 if is_bootstrap else 9999) if draws is None else draws, "draws", 1)
+    seed = resolve_seed(seed)
+    if method == "gradient" or method == "coefficient":
+        return cusum_test(
+            data, quantiles, method, standardize, block_length, bandwidth, split_ties, draws, seed
+        )
+    if method == "dw":
+        return wald_test(data, quantiles, check_share(trim, "trim", below=0.5), draws, seed)
+    return subgradient_test(data, quantiles, method, split_ties, draws, seed)

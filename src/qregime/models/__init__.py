@@ -1,0 +1,1 @@
+"""Linear, threshold and local polynomial quantile regression, and break dating."""

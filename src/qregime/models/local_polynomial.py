@@ -1,0 +1,222 @@
+"""Local polynomial quantile regression (Su and Xiao, 2009, §2.2)."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qregime.core.arrays import Floats, Ints, floats, ints
+from qregime.core.density import NORMAL, robust_scale
+from qregime.core.inputs import (
+    DECILES,
+    Data,
+    Quantiles,
+    as_columns,
+    as_numbers,
+    as_taus,
+    as_vector,
+    check_count,
+    index_of,
+)
+from qregime.core.local import solve_local
+from qregime.core.result import Result
+from qregime.core.simplex import OPTIMAL
+from qregime.core.solver import stalled
+from qregime.core.tableau import ZERO_TOLERANCE
+from qregime.core.threads import run_all, single_threaded_blas
+from qregime.errors import InputError, UnsuitableDataError
+
+# The Epanechnikov kernel with variance one reaches √5 bandwidths to either side.
+SUPPORT = math.sqrt(5)
+# A widened window ends this much beyond its last neighbour, which would else have no weight.
+WIDENING_MARGIN = 1.05
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LocalFit(Result):
+    """Conditional quantiles at ``points``: ``fitted`` is quantiles × points.
+
+    ``slopes`` (quantiles × points × regressors) holds the first derivatives. ``residuals`` is
+    None unless the points are the sample's own rows. ``bandwidths`` is quantiles × regressors.
+    """
+
+    fitted: Floats
+    slopes: Floats
+    residuals: Floats | None
+    points: Floats
+    bandwidths: Floats
+    taus: Floats
+    names: tuple[str, ...]
+    index: pd.Index
+    settings: dict[str, Any]
+    notes: tuple[str, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a point: its coordinates, then its fitted quantiles."""
+        columns = [*self.names, *(f"q{tau:g}" for tau in self.taus)]
+        return pd.DataFrame(np.hstack([self.points, self.fitted.T]), self.index, columns)
+
+    def _headline(self) -> list[str]:
+        order, names = self.settings["order"], ", ".join(self.names)
+        return [f"Local polynomial quantile regression of order {order}", f"Regressors: {names}"]
+
+
+def undersmoothed_bandwidths(n: int, regressors: int, taus: Floats) -> Floats:
+    """n^(−1/(3.5·d))·[τ(1 − τ)/φ(Φ⁻¹(τ))²]^(1/5), in standard deviations of each regressor."""
+    heights = np.array([NORMAL.pdf(NORMAL.inv_cdf(tau)) for tau in taus])
+    return np.asarray(n ** (-1 / (3.5 * regressors)) * (taus * (1 - taus) / heights**2) ** 0.2)
+
+
+def _term_factors(regressors: int, order: int) -> Ints:
+    """For each monomial, by rising degree, the two earlier terms whose product it is."""
+    terms = [
+        term
+        for degree in range(order + 1)
+        for term in itertools.combinations_with_replacement(range(regressors), degree)
+    ]
+    position = {term: k for k, term in enumerate(terms)}
+    return ints([(position[term[:-1]], position[term[-1:]]) for term in terms])
+
+
+def _neighbour_distances(x: Floats, points: Floats, count: int) -> Floats:
+    """Each point's distance, in its farthest coordinate, to its ``count``-th nearest row."""
+    if x.shape[1] > 1:
+        from scipy.spatial import KDTree
+
+        return np.asarray(KDTree(x).query(points, k=[count], p=np.inf)[0][:, 0])
+    padded = np.concatenate([np.full(count, -np.inf), x[:, 0], np.full(count, np.inf)])
+    around = padded[np.searchsorted(x[:, 0], points[:, 0])[:, None] + np.arange(2 * count)]
+    return np.asarray(np.sort(np.abs(around - points), axis=1)[:, count - 1])
+
+
+def _given_bandwidths(bandwidth: Data, taus: Floats, regressors: int) -> Floats:
+    widths = as_numbers(bandwidth, "bandwidth")
+    if regressors == 1 and widths.ndim == 1:
+        widths = widths[:, None]
+    try:
+        widths = np.broadcast_to(widths, (taus.size, regressors))
+    except ValueError:
+        raise InputError(
+            "bandwidth must be a number, one for each regressor, or quantiles × regressors."
+        ) from None
+    if not (np.isfinite(widths) & (widths > 0)).all():
+        raise InputError("bandwidth must be positive and finite.")
+    return widths.copy()
+
+
+@single_threaded_blas
+def local_quantile_regression(
+    y: Data,
+    x: Data,
+    taus: Quantiles = DECILES,
+    *,
+    order: int = 1,
+    bandwidth: Data | None = None,
+    at: Data | None = None,
+    min_neighbours: int | None = None,
+) -> LocalFit:
+    """Fit a polynomial about each point by Σ ρ_τ(y − polynomial)·K((x − point)/h), exactly.
+
+    K is the product of Epanechnikov kernels of variance one.
+
+    Parameters
+    ----------
+    y, x
+        The response, and one or more regressors without a constant.
+    order
+        The polynomial's degree: 0 is local constant, 1 local linear.
+    bandwidth
+        h in each regressor's units. The default is Su and Xiao's undersmoothed rule,
+        s·n^(−1/(3.5·d))·[τ(1 − τ)/φ(Φ⁻¹(τ))²]^(1/5) for d regressors of standard deviation s.
+    at
+        Where to fit; by default at the sample's rows.
+    min_neighbours
+        An isolated point's window is widened to 1.05 times the distance that takes in this many
+        rows. The default is twice the polynomial's terms. Terms that a window still cannot
+        tell apart (tied regressors) are left out, the highest first.
+    """
+    quantiles, response = as_taus(taus), as_vector(y, "y")
+    regressors, names = as_columns(x, "x", index_of(y), response.size)
+    n, d = regressors.shape
+    spreads = regressors.std(axis=0)
+    if (flat := np.flatnonzero(np.ptp(regressors, axis=0) == 0)).size:
+        raise InputError(f"x has a constant column, {names[flat[0]]}. Pass x without it.")
+    terms = math.comb(d + check_count(order, "order", 0), d)
+    needed = 2 * terms if min_neighbours is None else min_neighbours
+    if n < max(check_count(needed, "min_neighbours", 1), terms + 1):
+        raise UnsuitableDataError(
+            f"Too few rows: {n} for a local polynomial of {terms} terms and {needed} neighbours. "
+            "Use more rows, fewer regressors or a lower order."
+        )
+    points = regressors if at is None else as_columns(at, "at")[0]
+    if points.shape[1] != d:
+        raise InputError(f"at must have x's {d} columns, not {points.shape[1]}.")
+    if bandwidth is None:
+        deviations = spreads * math.sqrt(n / (n - 1))
+        widths = undersmoothed_bandwidths(n, d, quantiles)[:, None] * deviations
+    else:
+        widths = _given_bandwidths(bandwidth, quantiles, d)
+
+    centre, scale = float(np.median(response)), float(robust_scale(response)) or 1.0
+    rows = np.argsort(regressors[:, 0], kind="stable")
+    scaled_y, sorted_x = floats((response[rows] - centre) / scale), regressors[rows]
+    # A point that repeats is fitted once. Sorted points also make the best warm starts.
+    centres, repeats = _distinct_rows(points)
+    factors = _term_factors(d, order)
+    shapes = widths / widths[:, :1]
+    shared = np.allclose(shapes, shapes[0], rtol=1e-12)
+    distances = [
+        _neighbour_distances(sorted_x / shape, centres / shape, needed)
+        for shape in (shapes[:1] if shared else shapes)
+    ]
+
+    def fit(k: int) -> tuple[Floats, Floats, int]:
+        usual = SUPPORT * widths[k, 0]
+        distance = distances[0 if shared else k]
+        reaches = np.where(distance < usual, usual, WIDENING_MARGIN * distance)
+        coef, rank = np.empty((len(centres), terms)), np.empty(len(centres), np.int64)
+        scaled_x, scaled_centres = floats((sorted_x / shapes[k]).T), floats(centres / shapes[k])
+        status = solve_local(
+            scaled_y, scaled_x, scaled_centres, reaches, factors, quantiles[k], coef, rank
+        )
+        if status != OPTIMAL:
+            raise stalled()
+        slopes = coef[:, 1 : d + 1] if order else np.zeros((len(centres), d))
+        widened = int((reaches > usual)[repeats].sum())
+        return coef[repeats], (slopes / (reaches[:, None] * shapes[k]))[repeats], widened
+
+    cost = 5e-9 * quantiles.size * len(centres) * n * terms / 2
+    fits = run_all(fit, range(quantiles.size), cost, "local fits")
+    coef, slopes = np.stack([f[0] for f in fits]), np.stack([f[1] for f in fits])
+    fitted, residuals = centre + scale * coef[..., 0], None
+    if at is None:
+        gaps = (response - centre) / scale - coef[..., 0]
+        on_fit = np.abs(gaps) <= terms * ZERO_TOLERANCE * (1 + np.abs(coef).max(axis=-1))
+        residuals = np.where(on_fit, 0.0, scale * gaps)
+    index = index_of(at if at is not None else y if index_of(y) is not None else x)
+    return LocalFit(
+        fitted=fitted,
+        slopes=scale * slopes,
+        residuals=residuals,
+        points=points.copy(),
+        bandwidths=widths,
+        taus=quantiles,
+        names=names,
+        index=pd.RangeIndex(len(points)) if index is None else index,
+        settings={
+            "order": order,
+            "min_neighbours": needed,
+            "widened_points": max(f[2] for f in fits),
+        },
+    )
+
+
+def _distinct_rows(points: Floats) -> tuple[Floats, Ints]:
+    if points.shape[1] > 1:
+        rows, inverse = np.unique(points, axis=0, return_inverse=True)
+        return rows, inverse.ravel()
+    values, inverse = np.unique(points[:, 0], return_inverse=True)
+    return values[:, None], inverse
