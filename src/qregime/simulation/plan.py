@@ -1,0 +1,70 @@
+"""Cuts a suite of experiments into jobs. The Snakefile imports this, so it loads no numerics."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from importlib import import_module
+from typing import Literal, get_args
+
+from qregime.errors import ConfigError
+from qregime.simulation.experiment import Experiment
+
+Suite = Literal["papers", "calibration"]
+
+# Long enough to hide a job's start-up, short enough that an interruption loses little.
+SHARD_SECONDS = 45.0
+
+
+@dataclass(frozen=True)
+class Part:
+    """The replications of an experiment from ``start`` up to, but not including, ``stop``."""
+
+    experiment: Experiment
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Shard:
+    """One job's work. ``name`` is safe in a file name, and unique across suites."""
+
+    name: str
+    parts: tuple[Part, ...]
+
+    @property
+    def seconds(self) -> float:
+        return sum((part.stop - part.start) * part.experiment.seconds for part in self.parts)
+
+
+def suite_experiments(suite: Suite, replications: int | None = None) -> list[Experiment]:
+    """A suite's experiments, each with ``replications`` in place of its own number if given."""
+    if suite not in get_args(Suite):
+        raise ConfigError(f"There is no suite {suite!r}; use {' or '.join(get_args(Suite))}.")
+    if replications is not None and (type(replications) is not int or replications < 1):
+        raise ConfigError(f"replications must be a whole number from 1 up, not {replications!r}.")
+    experiments: list[Experiment] = list(import_module(f"{__package__}.{suite}").experiments())
+    name, count = Counter(experiment.name for experiment in experiments).most_common(1)[0]
+    if count > 1:
+        raise ConfigError(f"{count} experiments are named {name!r}; each needs its own name.")
+    return [replace(each, replications=replications or each.replications) for each in experiments]
+
+
+def plan_shards(suite: Suite, replications: int | None = None) -> list[Shard]:
+    """Shards of about equal cost that together hold each replication of the suite once."""
+    experiments = suite_experiments(suite, replications)
+    total = sum(experiment.replications * experiment.seconds for experiment in experiments)
+    # Two shards let even a quick look use two cores.
+    share = total / max(round(total / SHARD_SECONDS), 2)
+    groups: list[list[Part]] = [[]]
+    planned = 0.0
+    for experiment in experiments:
+        start = 0
+        while start < experiment.replications:
+            room = round((share * len(groups) - planned) / experiment.seconds)
+            if room < 1 and groups[-1]:
+                groups.append([])
+                continue
+            stop = min(start + max(room, 1), experiment.replications)
+            groups[-1].append(Part(experiment, start, stop))
+            planned += (stop - start) * experiment.seconds
+            start = stop
+    return [Shard(f"{suite}-{k:03d}", tuple(parts)) for k, parts in enumerate(groups, 1)]
