@@ -26,7 +26,7 @@ def as_numbers(values: Data, name: str) -> Floats:
             if not kinds & set("cmM"):
                 return floats(values.to_numpy(dtype=float, na_value=np.nan))
         elif np.ma.isMaskedArray(values):
-            return floats(values.astype(float).filled(np.nan))
+            return floats(np.ma.filled(values.astype(float), np.nan))
         elif np.asarray(values).dtype.kind not in "cmM":
             return floats(values)
     except (TypeError, ValueError) as error:

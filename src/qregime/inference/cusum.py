@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from qregime.core.arrays import Floats
+from qregime.core.arrays import Floats, floats
 from qregime.core.density import (
     gaussian_densities,
     require_noise,
@@ -17,6 +17,7 @@ from qregime.core.inputs import Data, Regression, check_count
 from qregime.core.linalg import inverses, whiten
 from qregime.core.ties import sign_scores
 from qregime.errors import UnsuitableDataError
+from qregime.inference.block_length import plug_in_blocks
 from qregime.inference.multipliers import PathForm, block_sums, simulate_paths
 from qregime.inference.result import Process, TestResult, simulated_result
 
@@ -31,7 +32,7 @@ def cusum_test(
     taus: Floats,
     method: Literal["gradient", "coefficient"],
     standardize: bool,
-    block_length: int | None,
+    block_length: int | str | None,
     bandwidth: Data,
     split_ties: bool,
     draws: int,
@@ -49,12 +50,14 @@ def cusum_test(
     # All algebra is done on Z, with Z'Z = nI; `metric` turns a vector into the norm asked for.
     Q, R = whiten(data.X)
     Z, R = Q * math.sqrt(n), R / math.sqrt(n)
+    metric: Floats
     if standardize:
         scale = 1.0 if method == "gradient" else float(robust_scale(fit.residuals).mean())
         metric = np.eye(p) / scale
     else:
-        metric = R.T if method == "gradient" else np.linalg.inv(R)
-    gradients = sign_scores(fit, taus, split_ties)[..., None] * Z
+        metric = R.T if method == "gradient" else floats(np.linalg.inv(R))
+    scores = sign_scores(fit, taus, split_ties)
+    gradients = scores[..., None] * Z
     sums = np.cumsum(gradients, axis=1)[:, first - 1 :] / math.sqrt(n)
     if method == "gradient":
         vectors = sums
@@ -69,7 +72,10 @@ def cusum_test(
         vectors = math.sqrt(n) * (fits.coef - fit.coef[:, None]) @ R.T
     paths = np.linalg.norm(vectors @ metric.T, axis=-1)
 
+    correction = 1.0
     if block_length is None:
+        block_length, correction = plug_in_blocks(scores)
+    elif block_length == "min-volatility":
         measured = gradients if standardize else gradients @ R
         block_length = least_volatile_block_length(np.hstack(list(measured)))
     m = check_count(block_length, "block_length", 1, n - first)
@@ -87,7 +93,7 @@ def cusum_test(
         sandwiches = np.cumsum(densities[:, None, None] * products, axis=0)[first - 1 : last] / n
         on_partial, on_total = _linear_maps(sandwiches, method)
         centred = block_sums(gradients[k], m) - gradients[k].sum(axis=0) * (m / n)
-        terms, cuts = centred / math.sqrt(m * last), np.arange(first, last + 1)
+        terms, cuts = centred * math.sqrt(correction / (m * last)), np.arange(first, last + 1)
         forms.append(PathForm(terms, cuts, metric @ on_partial, metric @ on_total))
     return simulated_result(
         paths.max(axis=1),
@@ -100,6 +106,7 @@ def cusum_test(
             "method": method,
             "standardize": standardize,
             "block_length": m,
+            "variance_correction": correction,
             "bandwidth": widths.tolist(),
             "split_ties": split_ties,
             "draws": draws,

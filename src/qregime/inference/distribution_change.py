@@ -22,6 +22,7 @@ from qregime.core.pillow import pillow_draws
 from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
 from qregime.errors import InputError, QRegimeWarning
+from qregime.inference.block_length import plug_in_blocks
 from qregime.inference.multipliers import PathForm, block_sums, simulate_paths
 from qregime.inference.result import Process, TestResult, simulated_result, with_related
 from qregime.models.local_polynomial import LocalFit, local_quantile_regression
@@ -64,7 +65,8 @@ def distribution_change_test(
         ``"ks"`` is max |S|; ``"cvm"`` is the mean of S² over dates and quantiles (the paper's
         CM). The other is in the result's ``related``.
     block_length
-        By default ⌈n^(1/4)⌉.
+        The paper tries ⌈c·n^(1/4)⌉ for c = ½, 1 and 2. By default it follows the scores'
+        autocorrelation, and the draws are corrected for what the blocks miss.
     smoothing
         λ, in the units of y, with G the normal distribution function. Zero gives 1(û ≤ 0).
     fit
@@ -101,9 +103,10 @@ def distribution_change_test(
         largest = pillow_draws("sup", tuple(quantiles), 1, draws, seed)
         mean_square = pillow_draws("mean_square", tuple(quantiles), 1, draws, seed)
     else:
-        length = math.ceil(n**0.25 - 1e-9) if block_length is None else block_length
+        length, correction = plug_in_blocks(scores) if block_length is None else (block_length, 1.0)
         settings["block_length"] = length = check_count(length, "block_length", 1, n // 2)
-        largest, mean_square = _block_draws(scores, length, draws, seed)
+        settings["variance_correction"] = correction
+        largest, mean_square = _block_draws(scores * math.sqrt(correction), length, draws, seed)
     parts = {
         "ks": (np.abs(paths).max(axis=1), largest, "max"),
         "cvm": ((paths**2).mean(axis=1), mean_square, "mean"),

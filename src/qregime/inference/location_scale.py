@@ -85,7 +85,7 @@ def location_scale_test(
     require_noise(data.problem.solve(np.array([0.5])).residuals)
     errors, derivatives = fit_location_scale(data.y, data.X, scale)
     raw, names = _products(data) if weight is None else as_columns(weight, "weight", data.index, n)
-    weights, names = _projected(raw, names, derivatives)
+    weights, kept = _projected(raw, names, derivatives)
 
     # The empirical quantile: the least residual with at least τ·n at or below it.
     cutoffs = np.sort(errors)[np.ceil(quantiles * n - 1e-9).astype(int).clip(1) - 1]
@@ -103,11 +103,11 @@ def location_scale_test(
         settings={
             "functional": "ks",
             "scale": scale,
-            "weights": names,
+            "weights": kept,
             "draws": draws,
             "seed": seed,
         },
-        process=Process(process, pd.Index(names), "weight"),
+        process=Process(process, pd.Index(kept), "weight"),
     )
     cvm = replace(
         ks,

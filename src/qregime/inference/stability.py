@@ -30,7 +30,7 @@ def stability_test(
     method: Method = "gradient",
     standardize: bool = True,
     *,
-    block_length: int | None = None,
+    block_length: int | Literal["min-volatility"] | None = None,
     bandwidth: BandwidthRule | Literal["min-volatility"] | Data = "hall-sheather",
     trim: float = 0.15,
     split_ties: bool = True,
@@ -52,7 +52,8 @@ def stability_test(
         Premultiply x by (X'X/n)^(−1/2), so that units do not matter; the coefficient test is
         also divided by the residuals' scale. False gives the published Euclidean norms.
     block_length
-        Wu and Zhou's m. By default it is chosen by minimum volatility.
+        Wu and Zhou's m: a number, or ``"min-volatility"`` as published. By default it follows
+        the scores' autocorrelation, and the draws are corrected for what the blocks miss.
     bandwidth
         Wu and Zhou's c(n): a rule, ``"min-volatility"`` as published, or values in y's units.
     trim
@@ -67,6 +68,8 @@ def stability_test(
     check_option(method, "method", get_args(Method))
     if isinstance(bandwidth, str):
         check_option(bandwidth, "bandwidth", (*get_args(BandwidthRule), "min-volatility"))
+    if isinstance(block_length, str):
+        check_option(block_length, "block_length", ("min-volatility",))
     is_bootstrap = method in ("gradient", "coefficient")
     draws = check_count((999 if is_bootstrap else 9999) if draws is None else draws, "draws", 1)
     seed = resolve_seed(seed)
