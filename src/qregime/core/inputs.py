@@ -120,6 +120,17 @@ def check_share(value: Any, name: str, below: float = 1.0) -> float:
     return float(value)
 
 
+def check_flag(value: Any, name: str) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+
+
+def check_time_order(index: pd.Index | None) -> None:
+    """Methods that read the rows as a history would misread dates in any other order."""
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and not index.is_monotonic_increasing:
+        raise InputError("The rows' dates must all be present and oldest first; sort the rows.")
+
+
 @dataclass(frozen=True)
 class Regression:
     """A checked response and full-rank design, with the solver set up on them."""

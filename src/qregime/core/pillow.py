@@ -15,9 +15,14 @@ OVERSHOOT = 0.5826
 
 
 def quantile_bridge(normals: Floats, taus: Floats) -> Floats:
-    """Turn standard normals (quantiles first) into a Brownian bridge at ``taus``, in place."""
-    previous = None
-    for k in np.argsort(taus):
+    """Turn standard normals (quantiles first) into a Brownian bridge at ``taus``.
+
+    The normals are used up, from the lowest quantile on, so the order of ``taus`` has no effect.
+    """
+    rising, previous = np.argsort(taus), None
+    if (np.diff(taus) < 0).any():
+        normals = normals[np.argsort(rising)]
+    for k in rising:
         start = 0.0 if previous is None else taus[previous]
         carried = (1 - taus[k]) / (1 - start)
         normals[k] *= math.sqrt((taus[k] - start) * carried)

@@ -5,12 +5,18 @@ import numpy as np
 from qregime.core.arrays import Floats, Ints
 from qregime.core.solver import Solution
 
+# Rows on a fit, beyond one for each coefficient, as a share of the sample.
+MANY_TIES = 0.02
+
 
 def tie_width(values: Floats) -> float:
     """Closer than this, two values are equal: 4.1 − 4.0 and 5.1 − 5.0 are both a rise of 0.1."""
-    sizes = np.abs(values)
-    typical = float(np.median(sizes))
-    spread = float(np.median(np.abs(values - np.median(values)))) or float(values.std())
+    typical = float(np.median(np.abs(values)))
+    deviations = np.sort(np.abs(values - np.median(values)))
+    spread = float(deviations[(values.size - 1) // 2])
+    # When most values are tied, their median deviation is rounding noise, and no measure of scale.
+    if spread <= 1e-10 * max(typical, deviations[int(0.95 * (values.size - 1))]):
+        spread = float(values.std())
     return 1e-10 * spread + 1e-14 * typical
 
 
@@ -42,3 +48,14 @@ def sign_scores(solution: Solution, taus: Floats, split_ties: bool) -> Floats:
         tied = (solution.residuals == 0).sum(axis=1) > solution.coef.shape[1]
         scores[tied] = solution.rank_scores[tied]
     return np.asarray(scores)
+
+
+def tie_notes(residuals: Floats, coefficients: int, advice: str) -> tuple[str, ...]:
+    """A caution for tests whose null distribution needs a continuous response."""
+    n, most = residuals.shape[1], int((residuals == 0).sum(axis=1).max())
+    if most - coefficients <= max(MANY_TIES * n, 1):
+        return ()
+    return (
+        f"Up to {most} of the {n} rows lie exactly on a fitted quantile, as in rounded data. This "
+        f"test assumes no such ties, and they can make it reject a true null. {advice}",
+    )

@@ -15,7 +15,7 @@ from qregime.core.density import (
 )
 from qregime.core.inputs import Data, Regression, check_count
 from qregime.core.linalg import inverses, whiten
-from qregime.core.ties import sign_scores
+from qregime.core.ties import sign_scores, tie_notes
 from qregime.errors import UnsuitableDataError
 from qregime.inference.block_length import plug_in_blocks
 from qregime.inference.multipliers import PathForm, block_sums, simulate_paths
@@ -83,8 +83,9 @@ def cusum_test(
     if isinstance(bandwidth, str) and bandwidth == "min-volatility":
         widths = residual_bandwidths(fit.residuals, taus)
         for k, residuals in enumerate(fit.residuals):
-            options = widths[k] * BANDWIDTH_MULTIPLES
-            widths[k] = _least_volatile_width(residuals, options, products, sums[k], metric, method)
+            widths[k] = _least_volatile_width(
+                residuals, widths[k], products, sums[k], metric, method
+            )
     else:
         widths = residual_bandwidths(fit.residuals, taus, bandwidth)
 
@@ -95,6 +96,8 @@ def cusum_test(
         centred = block_sums(gradients[k], m) - gradients[k].sum(axis=0) * (m / n)
         terms, cuts = centred * math.sqrt(correction / (m * last)), np.arange(first, last + 1)
         forms.append(PathForm(terms, cuts, metric @ on_partial, metric @ on_total))
+    advice = "Use method='gradient' with split_ties=True."
+    allows_ties = method == "gradient" and split_ties
     return simulated_result(
         paths.max(axis=1),
         np.sqrt(simulate_paths(forms, draws, seed)[0]),
@@ -113,6 +116,7 @@ def cusum_test(
             "seed": seed,
         },
         process=Process(paths, data.labels[first - 1 :], "date"),
+        notes=() if allows_ties else tie_notes(fit.residuals, p, advice),
     )
 
 
@@ -157,11 +161,11 @@ def least_volatile_block_length(gradients: Floats) -> int:
 
 
 def _least_volatile_width(
-    residuals: Floats, options: Floats, products: Floats, sums: Floats, metric: Floats, method: str
+    residuals: Floats, usual: float, products: Floats, sums: Floats, metric: Floats, method: str
 ) -> float:
     """§3.4: put the observed gradient sums through each candidate's sandwich."""
     n, p = products.shape[:2]
-    maxima = []
+    options, maxima = usual * BANDWIDTH_MULTIPLES, []
     # In batches, to bound the memory that long series need.
     for batch in np.array_split(options, min(math.ceil(products.size / 20_000), options.size)):
         densities = gaussian_densities(residuals[None], batch)
@@ -180,4 +184,9 @@ def _least_volatile_width(
             process = process - process[..., -1:]
         largest = np.sqrt((np.tensordot(metric, process, axes=1) ** 2).sum(axis=0).max(axis=-1))
         maxima.append(np.where(regular.all(axis=1), largest, np.nan))
-    return float(options[_least_volatile(np.concatenate(maxima))])
+    criterion = np.concatenate(maxima)
+    known = criterion[~np.isnan(criterion)]
+    # Rank scores sum to zero, which leaves the gradient process the same at every width.
+    if known.size == 0 or np.ptp(known) <= 1e-9 * known.max():
+        return float(usual)
+    return float(options[_least_volatile(criterion)])

@@ -17,6 +17,8 @@ from qregime.core.inputs import (
     as_vector,
     check_count,
     check_option,
+    check_time_order,
+    index_of,
 )
 from qregime.core.pillow import pillow_draws
 from qregime.core.streams import Seed, resolve_seed
@@ -76,9 +78,12 @@ def distribution_change_test(
     quantiles = as_taus(taus)
     check_option(method, "method", ("block", "pivotal"))
     check_option(functional, "functional", ("ks", "cvm"))
-    if not (isinstance(smoothing, int | float) and 0 <= smoothing < math.inf):
+    if not (
+        isinstance(smoothing, int | float | np.integer | np.floating) and 0 <= smoothing < math.inf
+    ):
         raise InputError(f"smoothing must be zero or a positive number, not {smoothing!r}.")
     draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
+    check_time_order(index_of(x) if index_of(y) is None else index_of(y))
     fit = local_quantile_regression(y, x, quantiles) if fit is None else fit
     residuals = _residuals_of(fit, y, x, quantiles)
     n, d = fit.points.shape
@@ -97,7 +102,7 @@ def distribution_change_test(
         scores = quantiles[:, None] - (residuals <= 0)
     paths = np.cumsum(scores - scores.mean(axis=1, keepdims=True), axis=1) / math.sqrt(n)
 
-    settings = {"method": method, **fit.settings, "smoothing": smoothing}
+    settings = {"method": method, **fit.settings, "smoothing": float(smoothing)}
     settings["bandwidth"] = fit.bandwidths.ravel().tolist()
     if method == "pivotal":
         largest = pillow_draws("sup", tuple(quantiles), 1, draws, seed)
@@ -132,9 +137,10 @@ def distribution_change_test(
 def _residuals_of(fit: LocalFit, y: Data, x: Data, taus: Floats) -> Floats:
     response = as_vector(y, "y")
     if (
-        fit.residuals is None
+        not isinstance(fit, LocalFit)
+        or fit.residuals is None
         or not np.array_equal(fit.taus, taus)
-        or not np.array_equal(fit.points, as_columns(x, "x")[0])
+        or not np.array_equal(fit.points, as_columns(x, "x", index_of(y), response.size)[0])
         or np.abs(fit.fitted[0] + fit.residuals[0] - response).max() > 1e-6 * np.abs(response).max()
     ):
         raise InputError("fit must be local_quantile_regression(y, x, taus), at the rows of x.")

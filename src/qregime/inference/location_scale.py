@@ -25,7 +25,7 @@ from qregime.core.linalg import varying_columns
 from qregime.core.pillow import quantile_bridge
 from qregime.core.streams import Seed, draw_in_chunks, resolve_seed
 from qregime.core.threads import single_threaded_blas
-from qregime.core.ties import tie_width
+from qregime.core.ties import tie_notes, tie_width
 from qregime.errors import UnsuitableDataError
 from qregime.inference.distribution_change import FUNCTIONAL_NAMES
 from qregime.inference.result import (
@@ -82,14 +82,16 @@ def location_scale_test(
     check_option(scale, "scale", get_args(Scale))
     draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
     n = data.y.size
-    require_noise(data.problem.solve(np.array([0.5])).residuals)
+    median_residuals = data.problem.solve(np.array([0.5])).residuals
+    require_noise(median_residuals)
     errors, derivatives = fit_location_scale(data.y, data.X, scale)
     raw, names = _products(data) if weight is None else as_columns(weight, "weight", data.index, n)
     weights, kept = _projected(raw, names, derivatives)
 
     # The empirical quantile: the least residual with at least τ·n at or below it.
     cutoffs = np.sort(errors)[np.ceil(quantiles * n - 1e-9).astype(int).clip(1) - 1]
-    process = (errors <= cutoffs[:, None] + tie_width(errors)) @ weights
+    # Residuals carry the rounding noise of y, however small they are themselves.
+    process = (errors <= cutoffs[:, None] + tie_width(data.y)) @ weights
     correlation = (weights.T @ weights).round(10) + 0.0
     null = _null_draws(tuple(quantiles), tuple(map(tuple, correlation)), draws, seed)
     observed = _functionals(process[..., None], quantiles)[:, 0]
@@ -108,6 +110,7 @@ def location_scale_test(
             "seed": seed,
         },
         process=Process(process, pd.Index(kept), "weight"),
+        notes=tie_notes(median_residuals, data.X.shape[1], "Compare it with specification_test."),
     )
     cvm = replace(
         ks,

@@ -11,7 +11,7 @@ from qregime.core.density import quantile_bandwidths, quotient_densities, requir
 from qregime.core.inputs import Regression
 from qregime.core.linalg import inverses, whiten
 from qregime.core.pillow import bridge_critical_value, bridge_pvalue, pillow_draws
-from qregime.core.ties import sign_scores
+from qregime.core.ties import sign_scores, tie_notes
 from qregime.errors import UnsuitableDataError
 from qregime.inference.result import (
     LEVELS,
@@ -58,6 +58,7 @@ def subgradient_test(
         quantile_critical_values=critical,
         settings={"method": method, "split_ties": split_ties},
         process=Process(paths / divisors[:, None], data.labels, "date"),
+        notes=() if split_ties else tie_notes(fit.residuals, p, "Use split_ties=True."),
     )
     if taus.size == 1:
         return result
@@ -79,6 +80,8 @@ def wald_test(data: Regression, taus: Floats, trim: float, draws: int, seed: int
         raise UnsuitableDataError(
             f"Too few rows: trim {trim:g} of {n} cannot identify {p} coefficients. Raise trim."
         )
+    residuals = data.problem.solve(taus).residuals
+    require_noise(residuals)
     before = data.problem.solve_ranges(taus, np.zeros_like(cuts), cuts)
     after = data.problem.solve_ranges(taus, cuts[::-1], np.full_like(cuts, n))
     Q, R = whiten(data.X)
@@ -106,4 +109,5 @@ def wald_test(data: Regression, taus: Floats, trim: float, draws: int, seed: int
             "seed": seed,
         },
         process=Process(paths, data.labels[cuts - 1], "date"),
+        notes=tie_notes(residuals, p, "Use method='dq'."),
     )

@@ -19,6 +19,7 @@ from qregime.core.inputs import (
 from qregime.core.linalg import whiten
 from qregime.core.solver import Problem
 from qregime.core.threads import single_threaded_blas
+from qregime.core.ties import tie_notes
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.inference.result import LEVELS, TestResult
 from qregime.models.covariance import Sandwich, influence_factors
@@ -54,12 +55,13 @@ def restriction_test(
     (splits,) = candidate_splits(data, q, 0.15, known)
     n, p = data.X.shape
     matrix, target = _restrictions(R, r, p)
-    gaps, influences = [], []
+    gaps, influences, residuals = [], [], np.empty((quantiles.size, n))
     for k, cut in enumerate(splits.cuts[known_positions(splits, known)]):
         tau, theta, influence = quantiles[k : k + 1], np.empty((2, p)), np.zeros((2, p, n))
         for regime, rows in enumerate((slice(cut), slice(cut, n))):
             response, design = splits.data.y[rows], splits.data.X[rows]
             fit = Problem(response, design).solve(tau)
+            residuals[k, rows] = fit.residuals[0]
             factor = influence_factors(response, design, fit.residuals, tau, se, "hall-sheather")
             theta[regime], influence[regime, :, rows] = fit.coef[0], factor[0] @ whiten(design)[0].T
         gaps.append(matrix @ theta.ravel() - target)
@@ -89,13 +91,14 @@ def restriction_test(
         pvalues=chdtrc(m, each),
         quantile_critical_values={level: np.full(each.size, chdtri(m, level)) for level in LEVELS},
         settings={"threshold": known.tolist(), "restrictions": m, "se": se},
+        notes=tie_notes(residuals, 2 * p, "For equal regimes, use threshold_test."),
     )
 
 
 def _restrictions(R: Data | None, r: Data | None, p: int) -> tuple[Floats, Floats]:
     matrix = np.hstack([np.eye(p), -np.eye(p)]) if R is None else np.atleast_2d(as_numbers(R, "R"))
-    if matrix.ndim != 2 or matrix.shape[1] != 2 * p or not np.isfinite(matrix).all():
-        raise InputError(f"R must be finite and have {2 * p} columns: {p} for each regime.")
+    if matrix.shape[1:] != (2 * p,) or matrix.size == 0 or not np.isfinite(matrix).all():
+        raise InputError(f"R must have finite rows of {2 * p} columns: {p} for each regime.")
     if np.linalg.matrix_rank(matrix) < len(matrix):
         raise InputError("R has rows that follow from the others; drop them.")
     target = np.zeros(len(matrix)) if r is None else np.atleast_1d(as_numbers(r, "r"))

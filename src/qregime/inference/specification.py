@@ -19,19 +19,22 @@ from qregime.core.inputs import (
     as_taus,
     as_vector,
     check_count,
+    check_flag,
     check_option,
     index_of,
 )
 from qregime.core.linalg import inverses, varying_columns, whiten
 from qregime.core.streams import Seed, draw_in_chunks, resolve_seed
 from qregime.core.threads import single_threaded_blas
-from qregime.core.ties import canonical_order, sign_scores
+from qregime.core.ties import canonical_order, sign_scores, tie_notes, tie_width
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.inference.features import Features, Weight, weight_features
 from qregime.inference.result import TestResult, simulated_result, with_related
 from qregime.inference.subsampling import (
     Model,
+    ThresholdModel,
     linear_window_statistics,
+    model_residuals,
     model_window_statistics,
     subsample_sizes,
 )
@@ -82,6 +85,7 @@ def specification_test(
     quantiles = as_taus(taus)
     check_option(method, "method", ("simulation", "subsampling"))
     check_option(weight, "weight", get_args(Weight))
+    check_flag(standardize, "standardize")
     settings: dict[str, Any] = {"method": method, "standardize": standardize, "weight": weight}
 
     def features_of(design: Floats) -> Features:
@@ -105,10 +109,22 @@ def specification_test(
     sizes, features = subsample_sizes(subsample_size, *design.shape), features_of(design)
     if model is None:
         problem = as_regression(y, X).problem
-        require_noise(problem.solve(quantiles).residuals)
+        residuals = problem.solve(quantiles).residuals
         on_windows = partial(linear_window_statistics, problem, quantiles, features)
     else:
+        if not callable(model):
+            raise InputError(f"model must be a function of (y, X, taus), not {model!r}.")
+        if isinstance(model, ThresholdModel):
+            model.check_sample(design)
+        rows, zero = slice(0, response.size), tie_width(response)
+        residuals = model_residuals(model, response, design, quantiles, rows, zero)
         on_windows = partial(model_window_statistics, model, response, design, quantiles, features)
+    require_noise(residuals)
+    # A user's model is allowed the coefficients of two regimes.
+    coefficients = design.shape[1] * (1 if model is None else 2)
+    ties = tie_notes(
+        residuals, coefficients, "For a linear model, method='simulation' allows ties."
+    )
     statistics = on_windows(response.size)[:, 0]
     results = {
         str(size): simulated_result(
@@ -121,7 +137,7 @@ def specification_test(
             n=response.size,
             taus=quantiles,
             settings=settings | {"subsample_size": size, "subsamples": response.size - size + 1},
-            notes=features.notes,
+            notes=features.notes + ties,
         )
         for size in sizes
     }

@@ -10,8 +10,10 @@ from qregime.core.inputs import (
     as_regression,
     as_taus,
     check_count,
+    check_flag,
     check_option,
     check_share,
+    check_time_order,
 )
 from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
@@ -66,6 +68,9 @@ def stability_test(
     """
     quantiles, data = as_taus(taus), as_regression(y, X)
     check_option(method, "method", get_args(Method))
+    check_flag(standardize, "standardize")
+    check_flag(split_ties, "split_ties")
+    check_time_order(data.index)
     if isinstance(bandwidth, str):
         check_option(bandwidth, "bandwidth", (*get_args(BandwidthRule), "min-volatility"))
     if isinstance(block_length, str):

@@ -29,7 +29,7 @@ from qregime.core.running_sums import split_grams
 from qregime.core.solver import Solution
 from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
-from qregime.core.ties import sign_scores
+from qregime.core.ties import sign_scores, tie_notes
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.inference.multipliers import PathForm, simulate_paths
 from qregime.inference.result import Process, TestResult, simulated_result, with_related
@@ -126,6 +126,7 @@ def threshold_test(
         paths.append(found)
 
     settings = {"method": method, "trim": trim, "density": density, "bandwidth": widths.tolist()}
+    ties = tie_notes(null_fit.residuals, data.X.shape[1], "Use method='score'.")
     return threshold_results(
         candidates,
         paths,
@@ -134,6 +135,7 @@ def threshold_test(
         title={"score": "rank-score", "wald": "Wald"}[method] + " test for a threshold",
         subject="The conditional quantiles are",
         taus=quantiles,
+        cautions=ties if method == "wald" else (),
     )
 
 
@@ -198,6 +200,7 @@ def threshold_results(
     title: str,
     subject: str,
     taus: Floats,
+    cautions: tuple[str, ...] = (),
 ) -> TestResult:
     """Simulate the paths of all threshold variables, and take both functionals."""
     counts = np.array([path.defined.sum(axis=1) for path in paths])
@@ -222,7 +225,7 @@ def threshold_results(
         "sup": largest.reshape(*counts.shape, -1),
         "ave": summed.reshape(*counts.shape, -1) / divisors[..., None],
     }
-    notes = []
+    notes = list(cautions)
     if undefined := sum(int((~path.defined).sum()) for path in paths):
         notes.append(
             f"{undefined} pairs of quantile and threshold were left out: too few rows of a regime "

@@ -25,6 +25,7 @@ from qregime.core.inputs import (
     as_taus,
     check_count,
     check_share,
+    check_time_order,
 )
 from qregime.core.pillow import bridge_pvalue, pillow_draws
 from qregime.core.result import Result
@@ -93,7 +94,7 @@ class BreakFit(Result):
         return frame[["regime", "start", "end", "tau", "term", "coef", "std_error"]]
 
     def _headline(self) -> list[str]:
-        level = f"{self.settings['level']:.0%}"
+        level = f"{100 * self.settings['level']:g}%"
         return [
             f"Structural breaks in quantiles: {self.breaks.size} in {len(self.index)} rows",
             *(
@@ -143,6 +144,7 @@ def date_breaks(
         For the limit distribution of DQ.
     """
     quantiles, data = as_taus(taus), as_regression(y, X)
+    check_time_order(data.index)
     n, p = data.X.shape
     least = round(check_share(trim, "trim", below=0.5) * n)
     if least <= p or 2 * least > n:

@@ -33,7 +33,7 @@ def lagged(
     y, X
         A Series and a DataFrame with the series' dates if it is a pandas object, else arrays.
     """
-    if isinstance(lags, Sequence | np.ndarray):
+    if np.iterable(lags):
         chosen = sorted({check_count(lag, "each lag", 1) for lag in lags})
     else:
         chosen = list(range(1, check_count(lags, "lags", 0) + 1))
@@ -55,6 +55,8 @@ def lagged(
         if index is not None and index_of(exog) is not None:
             if not exog.index.is_unique:
                 raise InputError("exog has duplicate dates; keep one row for each.")
+            if (exog.index.get_indexer(index) < 0).all():
+                raise InputError("exog shares no date with the series; give both the same index.")
             exog = exog.reindex(index)
         extra = as_numbers(exog, "exog")
         if extra.ndim not in (1, 2) or len(extra) != values.size:

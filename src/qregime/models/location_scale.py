@@ -43,9 +43,9 @@ def _fit_scale(sizes: Floats, Q: Floats, scale: Scale) -> Floats:
             step /= 2
         else:
             break
-    if h.min() < 1e-6 * np.median(h):
-        raise UnsuitableDataError(
-            "The fitted scale falls to zero for some rows. Use scale='constant', or drop "
-            "regressors that single out a few rows."
-        )
+        if h.min() < 1e-6 * np.median(h):
+            raise UnsuitableDataError(
+                "The fitted scale falls to zero for some rows. Use scale='constant', or drop "
+                "regressors that single out a few rows."
+            )
     return h

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.arrays import Floats, floats
-from qregime.core.inputs import Data, as_regression
+from qregime.core.inputs import Data, as_numbers, as_regression
 from qregime.core.linalg import inverses
 from qregime.core.result import Result
 from qregime.core.threads import single_threaded_blas
@@ -101,7 +101,11 @@ def mean_threshold_regression(
     data = as_regression(y, X)
     if threshold is not None and grid is not None:
         raise InputError("Give either a known threshold or a grid to search, not both.")
-    candidates = candidate_splits(data, q, trim, grid if threshold is None else [threshold])
+    if threshold is not None:
+        grid = as_numbers(threshold, "threshold").ravel()
+        if grid.size != 1 or not np.isfinite(grid[0]):
+            raise InputError("threshold must be one finite number; to search several, use grid.")
+    candidates = candidate_splits(data, q, trim, grid)
     profiles = [_loss_profile(splits) for splits in candidates]
     best = int(first_minimum(np.array([profile.min() for profile in profiles])))
     splits, profile = candidates[best], profiles[best]

@@ -45,7 +45,7 @@ class Partitions:
         total = so_far + self._tail[::step]
         positions = [int(first_minimum(total))]
         if not math.isfinite(total[positions[0]]):
-            return None
+            return None if step == 1 else self._from_equal_regimes(breaks)
         for choice in reversed(choices):
             positions.insert(0, int(choice[positions[0]]))
         dates = self.dates[::step][positions]
@@ -73,6 +73,12 @@ class Partitions:
             pairs = first[batch], second[batch]
             losses[pairs] = self.losses(dates[pairs[0]], dates[pairs[1]])
         return losses
+
+    def _from_equal_regimes(self, breaks: int) -> Ints | None:
+        """When the regimes barely fit into the sample, the coarse grid may hold no division."""
+        edges = np.arange(breaks + 2) * self._problem.n // (breaks + 1)
+        is_identified = np.isfinite(self.losses(edges[:-1], edges[1:])).all()
+        return self._refined(edges[1:-1]) if is_identified else None
 
     def _refined(self, dates: Ints) -> Ints:
         """Move one break at a time to its best row between its neighbours, until none moves."""

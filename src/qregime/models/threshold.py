@@ -18,6 +18,7 @@ from qregime.core.inputs import (
     as_vector,
     check_option,
     check_share,
+    index_of,
     per_quantile,
 )
 from qregime.core.result import Result
@@ -67,7 +68,7 @@ class ThresholdFit(Result):
     def predict(self, X: Data, q: Data) -> Floats:
         """The conditional quantiles of the rows of ``X``, as quantiles × rows."""
         design = matching_design(X, self.names)
-        values = as_vector(q, "q", n=len(design))
+        values = as_vector(q, "q", index_of(X), len(design))
         is_low = values <= self.threshold[:, None] + tie_width(values)
         return np.where(is_low, self.coef_low @ design.T, self.coef_high @ design.T)
 
@@ -143,11 +144,15 @@ def threshold_regression(
     candidates = candidate_splits(data, q, trim, grid if known is None else known)
     regime_fits = [splits.fit_regimes(quantiles) for splits in candidates]
     profiles = [low.loss + high.loss for low, high in regime_fits]
-    best = int(first_minimum(np.array([profile.min(axis=1).sum() for profile in profiles])))
-    splits, profile = candidates[best], profiles[best]
-    chosen = first_minimum(profile) if known is None else known_positions(splits, known)
-
     (n, p), count = data.X.shape, quantiles.size
+    choices = [
+        first_minimum(profile) if known is None else known_positions(splits, known)
+        for splits, profile in zip(candidates, profiles, strict=True)
+    ]
+    totals = [own[np.arange(count), at].sum() for own, at in zip(profiles, choices, strict=True)]
+    best = int(first_minimum(np.array(totals)))
+    splits, profile, chosen = candidates[best], profiles[best], choices[best]
+
     coef_profile = np.stack([fits.coef for fits in regime_fits[best]], axis=2)
     coef, loss = coef_profile[np.arange(count), chosen], profile[np.arange(count), chosen]
     errors, residuals = np.full((count, 2, p), np.nan), np.empty((count, n))
