@@ -75,6 +75,7 @@ def test_dates_out_of_order(name):
         ("breaks", {"significance": 5}, "significance must lie"),
         ("score", {"method": "Wald"}, "Did you mean 'wald'"),
         ("score", {"density": "quotient"}, "needs method='wald'"),
+        ("score", {"residuals": "regimes"}, "needs method='wald'"),
         ("score", {"bandwidth": -1}, "bandwidth must be positive"),
         ("score", {"draws": 99.5}, "draws must be a whole number"),
         ("score", {"seed": -1}, "seed must be a whole number"),

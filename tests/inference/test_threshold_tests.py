@@ -69,6 +69,23 @@ def test_statistics_and_draws(method, options):
     assert_both_functionals(result, [paths])
 
 
+def test_wald_with_the_regimes_own_residuals():
+    y, X, q = regression(70, 6, jump=0.7)
+    paths = []
+    for tau in TAUS:
+        marks, parts = tau - (multipliers("random", q) <= tau), []
+        for gamma in thresholds.admissible(q, X, 0.3):
+            residuals = literal.fit(y, thresholds.two_regimes(X, q, gamma), tau).residuals
+            h = literal.kernel_width(residuals, tau)
+            densities = (np.abs(residuals) <= h) / (2 * h)
+            parts.append(thresholds.wald_process(y, X, q, tau, [gamma], marks, densities))
+        paths.append([np.concatenate(part) for part in zip(*parts, strict=True)])
+    result = qregime.threshold_test(
+        y, X, q, TAUS, "wald", trim=0.3, residuals="regimes", draws=DRAWS, seed=SEED
+    )
+    assert_both_functionals(result, [paths])
+
+
 def test_a_search_over_variables_gives_each_row_one_multiplier():
     y, X, q = regression(60, 2, p=3)
     uniforms, by_variable = multipliers("random", q), []

@@ -45,6 +45,7 @@ CALLS = {
     "two_breaks": _plain(qregime.date_breaks, n_breaks=2),
     "score": _with_threshold(qregime.threshold_test),
     "wald_2014": _with_threshold(qregime.threshold_test, method="wald"),
+    "wald_regimes": _with_threshold(qregime.threshold_test, method="wald", residuals="regimes"),
     "wald_2009": _with_threshold(
         qregime.threshold_test, method="wald", density="quotient", multipliers="gaussian"
     ),

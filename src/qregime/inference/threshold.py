@@ -1,5 +1,6 @@
 """Tests of linearity against a threshold of unknown value, in quantiles."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
@@ -61,6 +62,7 @@ def threshold_test(
     grid: Grid = None,
     density: Density | None = None,
     bandwidth: BandwidthRule | Data = "hall-sheather",
+    residuals: Literal["linear", "regimes"] = "linear",
     multipliers: Literal["uniform", "gaussian"] = "uniform",
     draws: int = 999,
     seed: Seed = 0,
@@ -87,6 +89,10 @@ def threshold_test(
         between each regime's fits at τ ± h.
     bandwidth
         A rule, or kernel widths in the units of y.
+    residuals
+        Whose residuals the kernel weighs: the ``"linear"`` model's, as Galvao et al. (2014)
+        recommend, or, for Wald, those of the two ``"regimes"`` at each threshold, which comes
+        closer to their simulated power, but can reject too often.
     multipliers
         Draws replace ψ by τ − 1(U ≤ τ), or by the linear model's ψ times a standard normal.
     """
@@ -98,6 +104,9 @@ def threshold_test(
     density = density or ("gaussian" if method == "score" else "uniform")
     if density == "quotient" and (method == "score" or not isinstance(bandwidth, str)):
         raise InputError("density='quotient' needs method='wald' and a bandwidth rule.")
+    check_option(residuals, "residuals", ("linear", "regimes"))
+    if residuals == "regimes" and (method == "score" or density == "quotient"):
+        raise InputError("residuals='regimes' needs method='wald' and a kernel density.")
     draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
     candidates = candidate_splits(data, q, trim, grid)
 
@@ -111,7 +120,10 @@ def threshold_test(
         else:
             widths = residual_bandwidths(null_fit.residuals, quantiles, bandwidth)
             kernel = gaussian_densities if density == "gaussian" else uniform_densities
-            hessians = _kernel_hessians(splits, kernel(null_fit.residuals, widths))
+            if residuals == "regimes":
+                hessians = _regime_hessians(splits, quantiles, kernel, bandwidth)
+            else:
+                hessians = _kernel_hessians(splits, kernel(null_fit.residuals, widths))
         if method == "score":
             found = _score_paths(splits, quantiles, hessians, null_fit)
         else:
@@ -127,6 +139,10 @@ def threshold_test(
 
     settings = {"method": method, "trim": trim, "density": density, "bandwidth": widths.tolist()}
     ties = tie_notes(null_fit.residuals, data.X.shape[1], "Use method='score'.")
+    if residuals == "regimes":
+        # A rule gives each threshold its own widths.
+        rule = {"bandwidth": bandwidth} if isinstance(bandwidth, str) else {}
+        settings |= {"residuals": residuals, **rule}
     return threshold_results(
         candidates,
         paths,
@@ -144,6 +160,25 @@ def _kernel_hessians(splits: Splits, densities: Floats) -> Floats:
     rows = np.append(splits.cuts, densities.shape[1]) - 1
     sums = np.stack([running_grams(splits.Q, density)[rows] for density in densities])
     return np.stack([sums[:, :-1], sums[:, -1:] - sums[:, :-1]])
+
+
+def _regime_hessians(
+    splits: Splits,
+    taus: Floats,
+    kernel: Callable[[Floats, Floats], Floats],
+    bandwidth: BandwidthRule | Data,
+) -> Floats:
+    """As `_kernel_hessians`, from the residuals of the two-regime fit at each threshold."""
+    (low, high), X, (n, p) = splits.fit_regimes(taus), splits.data.X, splits.Q.shape
+    products = (splits.Q[:, :, None] * splits.Q[:, None, :]).reshape(n, -1)
+    hessians = np.empty((2, taus.size, splits.cuts.size, p * p))
+    for g, cut in enumerate(splits.cuts):
+        fitted = np.hstack([low.coef[:, g] @ X[:cut].T, high.coef[:, g] @ X[cut:].T])
+        residuals = splits.data.y - fitted
+        densities = kernel(residuals, residual_bandwidths(residuals, taus, bandwidth))
+        hessians[0, :, g] = densities[:, :cut] @ products[:cut]
+        hessians[1, :, g] = densities[:, cut:] @ products[cut:]
+    return hessians.reshape(2, taus.size, -1, p, p)
 
 
 def _quotient_hessians(splits: Splits, taus: Floats, steps: Floats) -> Floats:
