@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from qregime.file_names import file_stem
 from qregime.report.document import Estimate, PValue
-from qregime.report.formatting import file_stem, format_column, format_number
+from qregime.report.formatting import format_column, format_number
 
 
 @pytest.mark.parametrize(

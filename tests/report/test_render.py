@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from qregime.errors import InputError
+from qregime.file_names import file_stem
 from qregime.report.document import (
     Bullets,
     Document,
@@ -21,7 +22,6 @@ from qregime.report.document import (
     Section,
     Table,
 )
-from qregime.report.formatting import file_stem
 from qregime.report.render import write_csv, write_report
 from qregime.report.render.grid import build_grid
 from qregime.report.render.latex_text import escape

@@ -1,11 +1,9 @@
 """Numbers, cells and file names as readers see them."""
 
 import datetime
-import hashlib
 import math
 import re
 import statistics
-import unicodedata
 from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 from typing import Any
@@ -19,23 +17,7 @@ MISSING = "–"
 SIGNIFICANCE = 0.05
 
 _MOST_DECIMALS = 6
-_LONGEST_STEM = 80
-_DEVICE_NAMES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # Windows allows no such file
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
-
-
-def file_stem(text: str) -> str:
-    """A readable file name, without extension, that is safe everywhere and unique to ``text``.
-
-    Lower-case words and digits joined by single hyphens or underscores stay as they are. Other
-    text is reduced to that form and gains two hyphens and a digest, which keeps "GDP" from "gdp".
-    """
-    unaccented = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
-    words = re.sub(r"[^a-z0-9_]+", "-", unaccented)[:_LONGEST_STEM].strip("-")
-    if words and words == text and not _DEVICE_NAMES.fullmatch(words):
-        return words
-    digest = hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:10]
-    return f"{words or 'exhibit'}--{digest}"
 
 
 def is_missing(value: Any) -> bool:

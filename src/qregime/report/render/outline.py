@@ -4,6 +4,7 @@ from collections.abc import Container
 from typing import Any
 
 from qregime.errors import InputError
+from qregime.file_names import file_stem
 from qregime.report.document import (
     Block,
     Bullets,
@@ -15,7 +16,7 @@ from qregime.report.document import (
     Section,
     Table,
 )
-from qregime.report.formatting import file_stem, format_column, plain_text
+from qregime.report.formatting import format_column, plain_text
 from qregime.report.render.grid import Grid, build_grid
 
 Node = dict[str, Any]

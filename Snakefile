@@ -1,0 +1,48 @@
+"""Data, tests and report for the studies in config.yaml. docs/architecture.md explains it."""
+
+import os
+import sys
+import time
+
+from qregime.pipeline import plan
+from qregime.pipeline.rules import SHARD, Jobs, check_config_files, print_failures, print_reports
+from qregime.studies.analyses import ANALYSES
+
+check_config_files(["config.yaml", *workflow.config_settings.configfiles])
+
+if os.path.exists("config.yaml"):
+
+    configfile: "config.yaml"
+
+
+jobs = Jobs(config)
+STARTED = time.time()
+PYTHON = sys.executable
+# Every job loads, calls and saves in qregime.pipeline.steps; its settings are in params.task.
+STEP = "{PYTHON:q} -m qregime.pipeline {params.task} {threads} {log:q}"
+
+
+wildcard_constraints:
+    release=r"bundled|\d{4}-\d\d-\d\d",
+    name=r"[a-z0-9_-]+",
+
+
+rule all:
+    input:
+        f"{jobs.plan.report}/index.html",
+    default_target: True
+
+
+include: "workflow/rules/data.smk"
+include: "workflow/rules/studies.smk"
+include: "workflow/rules/batches.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/simulations.smk"
+
+
+onsuccess:
+    print_reports(STARTED)
+
+
+onerror:
+    print_failures(STARTED)

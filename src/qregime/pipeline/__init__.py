@@ -1,0 +1,1 @@
+"""What the workflow runs: which jobs a config needs, and what each of them does."""

@@ -1,0 +1,43 @@
+"""Starts Snakemake on the packaged workflow, in the current folder."""
+
+import shutil
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+from qregime.data.locks import locked
+from qregime.errors import QRegimeError
+from qregime.resources import resource_path
+
+STATE = Path(".snakemake")
+
+
+def run_workflow(arguments: list[str]) -> int:
+    """Run in this process, so that its lock ends when the run does, however it ends."""
+    from snakemake.cli import main
+
+    shipped = resource_path("profiles")
+    arguments = [
+        str(shipped / word) if (flag, word) == ("--profile", "slurm") else word
+        for flag, word in zip(["", *arguments], arguments, strict=False)
+    ]
+    running = STATE / "qregime.running"
+    with ExitStack() as held:
+        try:
+            held.enter_context(locked(STATE / "qregime.lock", wait=False))
+        except BlockingIOError:
+            raise QRegimeError("Another run is at work in this folder; wait or stop it.") from None
+        if running.exists():
+            # The last run was killed, and Snakemake's own lock outlived it.
+            shutil.rmtree(STATE / "locks", ignore_errors=True)
+        running.touch()
+        try:
+            main(["--snakefile", str(resource_path("Snakefile")), *arguments])
+        except SystemExit as end:
+            status = end.code if isinstance(end.code, int) else int(end.code is not None)
+        else:
+            status = 0
+        running.unlink()
+    if status and any(STATE.glob("locks/*")):
+        print("If no other run is at work here, run again with --unlock first.", file=sys.stderr)
+    return status

@@ -1,0 +1,24 @@
+"""Figures of the library's results. Reports and the results' own ``plot()`` share them."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from qregime.report.plots import fits, processes
+from qregime.report.style import figure_style
+
+_PLOTS = {
+    "QuantileFit": fits.coefficients,
+    "ThresholdFit": fits.regimes,
+    "MeanThresholdFit": fits.mean_loss_profile,
+    "BreakFit": fits.breaks,
+    "LocalFit": fits.local_curves,
+    "LagChoice": fits.lag_criteria,
+    "TestResult": processes.test_figure,
+}
+
+
+def plot_result(result: Any) -> Figure:
+    with figure_style():
+        figure: Figure = _PLOTS[type(result).__name__](result)  # type: ignore[operator]
+    return figure

@@ -1,0 +1,177 @@
+"""A study's results in plain sentences, with its tests read together."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from qregime.report.document import Paragraph
+from qregime.report.formatting import format_number
+from qregime.report.sections.wording import SIGNIFICANCE, counted, listed, p_equals
+from qregime.studies.battery import Outcome
+from qregime.studies.multiplicity import holm
+
+# The tests whose p-values are adjusted together.
+FAMILY = ("specification", "linearity", "stability", "distribution")
+
+
+class Evidence:
+    def __init__(self, outcomes: Mapping[str, Outcome]) -> None:
+        self.outcomes = outcomes
+        self.leads = {name: own.lead for name, own in outcomes.items() if own.lead is not None}
+        tested = [name for name in FAMILY if name in self.leads]
+        raw = [self.leads[name].pvalue for name in tested]
+        self.adjusted = dict(zip(tested, holm(raw).tolist(), strict=True))
+
+    def rejects(self, name: str) -> bool:
+        return self.adjusted.get(name, 1.0) <= SIGNIFICANCE
+
+    def cite(self, name: str) -> str:
+        return p_equals(self.adjusted[name], "adjusted p")
+
+    def is_weak(self, name: str) -> bool:
+        """Significant on its own, but not once the other tests are allowed for."""
+        return not self.rejects(name) and self.leads[name].pvalue <= SIGNIFICANCE
+
+    def weakly(self, name: str) -> str:
+        alone = p_equals(self.leads[name].pvalue)
+        return f"rejects alone ({alone}), but not among several tests ({self.cite(name)})"
+
+    def quantiles(self, name: str) -> list[float]:
+        test = self.leads[name]
+        return sorted(test.taus[holm(test.pvalues) <= SIGNIFICANCE].tolist())
+
+    def where(self, name: str) -> str:
+        taus = self.quantiles(name)
+        if len(taus) == self.leads[name].taus.size > 1:
+            return "at every quantile"
+        return f"at τ = {listed(f'{tau:g}' for tau in taus)}" if taus else "at no single quantile"
+
+
+def findings(outcomes: Mapping[str, Outcome]) -> list[Paragraph]:
+    evidence = Evidence(outcomes)
+    questions = {
+        "Is the linear model adequate?": _adequacy,
+        "Is there a threshold?": _threshold,
+        "Is there a break?": _change,
+        "Reading the tests together.": _together,
+    }
+    answers = {lead: " ".join(answer(evidence)) for lead, answer in questions.items()}
+    return [Paragraph(text, lead) for lead, text in answers.items() if text]
+
+
+def _not_tested(evidence: Evidence, name: str) -> Iterator[str]:
+    if (outcome := evidence.outcomes.get(name)) is not None:
+        yield f"Not tested. {outcome.skipped[outcome.main]}"
+
+
+def _adequacy(evidence: Evidence) -> Iterator[str]:
+    name = "specification"
+    if name not in evidence.leads:
+        yield from _not_tested(evidence, name)
+    elif evidence.outcomes[name].main == "threshold_model":
+        yield "Only the threshold model was tested."
+    elif evidence.rejects(name):
+        yield f"No. The specification test rejects it ({evidence.cite(name)}),"
+        yield f"{evidence.where(name)}."
+    elif evidence.is_weak(name):
+        yield f"In doubt. The specification test {evidence.weakly(name)}."
+    else:
+        yield f"The specification test finds nothing against it ({evidence.cite(name)})."
+
+
+def _threshold(evidence: Evidence) -> Iterator[str]:
+    name = "linearity"
+    if name not in evidence.leads:
+        yield from _not_tested(evidence, name)
+        return
+    if evidence.is_weak(name):
+        yield f"Perhaps. The threshold test {evidence.weakly(name)}."
+    elif not evidence.rejects(name):
+        yield f"None is found ({evidence.cite(name)})."
+    else:
+        where = f", {evidence.where(name)}" if evidence.leads[name].taus.size else " in the mean"
+        yield f"Yes ({evidence.cite(name)}){where}."
+        yield from _estimated_threshold(evidence.leads[name], evidence.leads.get("threshold"))
+        tested = evidence.outcomes.get("specification", Outcome()).results.get("threshold_model")
+        if tested is not None:
+            verdict = "is itself rejected" if tested.pvalue <= SIGNIFICANCE else "is not rejected"
+            yield f"The threshold model {verdict} ({p_equals(tested.pvalue)})."
+
+
+def _estimated_threshold(test: Any, fit: Any) -> Iterator[str]:
+    if fit is None or not test.taus.size or fit.settings["known_threshold"]:
+        return
+    tau = test.taus[test.statistics.argmax()]
+    for k in (fit.taus == tau).nonzero()[0]:
+        value, lower, upper = map(format_number, (fit.threshold[k], *fit.interval[k]))
+        yield (
+            f"The evidence is strongest at τ = {tau:g}, where the regimes split at {fit.variable} "
+            f"= {value} ({fit.settings['level']:.0%} interval {lower} to {upper})."
+        )
+
+
+def _change(evidence: Evidence) -> Iterator[str]:
+    subjects = {"stability": "coefficients", "distribution": "conditional distribution"}
+    tested = [name for name in subjects if name in evidence.leads]
+    rejected = any(map(evidence.rejects, tested))
+    if not tested:
+        yield from _not_tested(evidence, "stability")
+    else:
+        yield (
+            "Yes."
+            if rejected
+            else "Perhaps."
+            if any(map(evidence.is_weak, tested))
+            else "None is found."
+        )
+    for name in tested:
+        if evidence.rejects(name):
+            verdict = f"rejects ({evidence.cite(name)}), {evidence.where(name)}"
+        elif evidence.is_weak(name):
+            verdict = evidence.weakly(name)
+        else:
+            verdict = f"does not reject ({evidence.cite(name)})"
+            if evidence.quantiles(name):
+                verdict += f" over all quantiles, though it does {evidence.where(name)}"
+        yield f"The test of unchanged {subjects[name]} {verdict}."
+    if (fit := evidence.leads.get("breaks")) is None:
+        return
+    if fit.breaks.size == 0:
+        yield "Break dating finds no single date."
+        return
+    dates = fit.dates_frame().astype(str).itertuples()
+    level = f"{fit.settings['level']:.0%}"
+    spans = listed(f"{d.date} ({level} interval {d.lower} to {d.upper})" for d in dates)
+    yield f"Break dating puts {counted(fit.breaks.size, 'break')} after {spans}."
+    if tested and not rejected:
+        yield "Its tests assume errors without serial dependence, so treat that with caution."
+
+
+def _together(evidence: Evidence) -> Iterator[str]:
+    nonlinear = evidence.rejects("specification") or evidence.rejects("linearity")
+    dated = evidence.leads.get("breaks")
+    linear_break = evidence.rejects("stability") or (dated is not None and dated.breaks.size > 0)
+    if evidence.rejects("distribution"):
+        if nonlinear:
+            yield (
+                "The change over time is no artefact of a wrong linear model, since the "
+                "nonparametric test finds it too. The tests of form assume a stable series, so "
+                "the nonlinearity may in turn reflect that change: rerun them within one regime."
+            )
+        elif linear_break:
+            yield "Linear and nonparametric tests agree on a change; no test of form rejects."
+        else:
+            yield "Only the nonparametric test finds a change; the linear tests may lack the power."
+    elif linear_break and nonlinear:
+        yield (
+            "The linear model is rejected, and a neglected nonlinearity can look like a break to "
+            "tests that assume it (Su and Xiao, 2009, §4.3)."
+        )
+        if "distribution" in evidence.leads:
+            yield "Trust the nonparametric test, which does not confirm the break."
+    elif evidence.rejects("stability"):
+        yield (
+            "The linear model is not rejected, so its test of stability can be trusted. The "
+            "nonparametric test can miss a change in slopes alone."
+        )
+    elif nonlinear and "distribution" in evidence.leads:
+        yield "No change over time is found, so the nonlinearity is unlikely to be a hidden break."

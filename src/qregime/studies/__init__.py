@@ -1,0 +1,1 @@
+"""From a study in the config to calls into the library, and tidy results."""

@@ -1,0 +1,59 @@
+"""How one series differs between two releases: new, revised and withdrawn observations."""
+
+import numpy as np
+import pandas as pd
+
+from qregime.data.cleaning import CleanSeries
+
+# For growth rates: the percentage points that a relative change of one in a level can move them.
+GROWTH = {"log_diff": 1, "pct_change": 1, "yoy_growth": 1, "log_diff2": 2, "pct_change_diff": 2}
+PERIODS_A_YEAR = {"A": 1, "Q": 4, "M": 12, "W": 52, "B": 260, "D": 365}
+# Levels that differ by more than this throughout are taken to have a new base or unit.
+REBASED = 0.01
+
+
+def rebase_factor(old: CleanSeries, new: CleanSeries) -> float:
+    """The factor between the two releases' levels if the base has changed, else 1."""
+    ratios = (new.levels / old.levels.where(old.levels != 0)).dropna()
+    if ratios.empty:
+        return 1.0
+    factor = float(ratios.median())
+    is_general = ((ratios - 1) * np.sign(factor - 1) > REBASED / 2).mean() > 0.9
+    return factor if abs(factor - 1) > REBASED and is_general and factor > 0 else 1.0
+
+
+def revisions(old: CleanSeries, new: CleanSeries, scale: float = 1.0) -> pd.DataFrame:
+    """The analysed values ``old`` and ``new`` of every period, and its ``status``.
+
+    After a change of base, old values are put on the new base, and a difference that the rounding
+    of the published levels can explain is no revision.
+    """
+    frame = pd.concat({"old": old.values, "new": new.values}, axis=1, sort=True).dropna(how="all")
+    slack: pd.Series | float = 1e-9 * float(frame["new"].abs().median())
+    if (factor := rebase_factor(old, new)) != 1:
+        rounding = _last_digit(old.levels) * factor + _last_digit(new.levels)
+        relative = (rounding / new.levels.abs()).reindex(frame.index)
+        if new.transform == "log":
+            frame["old"] += scale * np.log(factor)
+            slack = abs(scale) * relative
+        elif new.transform in (*GROWTH, "annualized_growth"):
+            times = GROWTH.get(new.transform) or PERIODS_A_YEAR[new.frequency]
+            slack = abs(scale) * 200 * times * relative
+        else:
+            frame["old"] *= factor
+            slack = abs(scale) * 4 * rounding
+    status = np.select(
+        [frame["old"].isna(), frame["new"].isna(), (frame["new"] - frame["old"]).abs() > slack],
+        ["new", "withdrawn", "revised"],
+        "unchanged",
+    )
+    return frame.assign(status=status)
+
+
+def _last_digit(levels: pd.Series) -> float:
+    """Half a unit of the last decimal that the levels were published with."""
+    values = levels.dropna().to_numpy()
+    decimals = next(
+        (d for d in range(9) if np.allclose(values.round(d), values, rtol=1e-13, atol=0)), 9
+    )
+    return 0.5 * 10.0**-decimals

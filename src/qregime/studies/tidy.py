@@ -1,0 +1,164 @@
+"""Results as rows: one for each test in `results.csv`, and one for each headline quantity."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import qregime
+from qregime.studies.battery import WHOLE, Outcome
+from qregime.studies.sample import Sample
+
+RESULT_COLUMNS = [
+    *("study", "test", "tau", "statistic", "pvalue"),
+    *("critical_10", "critical_5", "critical_1", "n", "draws", "qvalue", "recommended", "note"),
+]
+# The parts that are the recommended default of their analysis, if run with default settings.
+RECOMMENDED = {
+    "linearity": ("score",),
+    "specification": ("simulation",),
+    "location_scale": ("constant", "linear"),
+    "stability": ("gradient",),
+    "distribution": ("block",),
+}
+
+
+def variants(name: str, test: "qregime.TestResult") -> dict[str, "qregime.TestResult"]:
+    """A test and those that came with it, by names such as ``score.sup`` or ``subsampling.b65``."""
+    named = {}
+    for each in (test, *test.related.values()):
+        size = each.settings.get("subsample_size")
+        suffix = each.settings.get("functional") or (size and f"b{size}")
+        named[f"{name}.{suffix}" if suffix else name] = each
+    return named
+
+
+def is_recommended(analysis: str, part: str, test: "qregime.TestResult") -> bool:
+    return part in RECOMMENDED.get(analysis, ()) and test.settings.get("standardize", True)
+
+
+def result_rows(study: str, outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
+    rows = [
+        {"study": study, **row}
+        for analysis, outcome in outcomes.items()
+        for row in _analysis_rows(analysis, outcome)
+    ]
+    return pd.DataFrame(rows, columns=RESULT_COLUMNS).astype({"n": "Int64", "draws": "Int64"})
+
+
+def _analysis_rows(analysis: str, outcome: Outcome) -> Iterator[dict[str, Any]]:
+    for part, result in outcome.results.items():
+        if isinstance(result, qregime.BreakFit):
+            for k, pvalue in enumerate(result.test_pvalues):
+                yield {
+                    "test": f"{analysis}.{k}_against_{k + 1}",
+                    "statistic": result.test_statistics[k],
+                    "pvalue": pvalue,
+                    "n": len(result.index),
+                    "draws": result.settings["draws"] if result.taus.size > 1 else None,
+                    "recommended": False,
+                }
+        elif isinstance(result, qregime.TestResult):
+            for name, test in variants(f"{analysis}.{part}", result).items():
+                shared = {
+                    "test": name,
+                    "n": test.n,
+                    "draws": test.settings.get("draws", test.settings.get("subsamples")),
+                    "recommended": test is result and is_recommended(analysis, part, test),
+                    "note": " ".join(test.notes),
+                }
+                for row in test.to_frame().to_dict("records"):
+                    yield {str(key): value for key, value in row.items()} | shared
+    for part, reason in outcome.skipped.items():
+        yield {"test": f"{analysis}.{part}", "recommended": False, "note": f"Skipped: {reason}"}
+
+
+class Quantity(NamedTuple):
+    """One number of a result. A date's ``value`` counts days from 1970; ``label`` prints it."""
+
+    kind: str
+    term: str = ""
+    tau: float = np.nan
+    value: float = np.nan
+    label: str = ""
+    # For a p-value.
+    statistic: float = np.nan
+    draws: int = 0
+
+
+QUANTITY_COLUMNS = ["analysis", "part", *Quantity._fields]
+
+
+def headline_quantities(sample: Sample, outcomes: Mapping[str, Outcome]) -> list[tuple[Any, ...]]:
+    """A sample's size and each analysis' lead result, as rows for comparing across samples."""
+    y, _ = sample.design()
+    facts = [
+        Quantity("count", "rows", value=len(y), label=" to ".join(y.index[[0, -1]].astype(str))),
+        Quantity("count", "lags", value=len(sample.lags)),
+        *(Quantity("warning", label=warning) for warning in sample.warnings),
+    ]
+    rows: list[tuple[Any, ...]] = [("sample", WHOLE, *fact) for fact in facts]
+    for analysis, outcome in outcomes.items():
+        if outcome.lead is None:
+            found = [Quantity("skipped", label=outcome.skipped[outcome.main])]
+        else:
+            found = list(_quantities(outcome.lead))
+        rows += [(analysis, outcome.main, *quantity) for quantity in found]
+    return rows
+
+
+def _quantities(result: Any) -> Iterator[Quantity]:
+    if isinstance(result, qregime.TestResult):
+        draws = result.settings.get("draws", 0)
+        for tau, statistic, pvalue in result.to_frame().iloc[:, :3].to_numpy().tolist():
+            yield Quantity("pvalue", tau=tau, value=pvalue, statistic=statistic, draws=draws)
+    elif isinstance(result, qregime.BreakFit):
+        if result.test_pvalues.size:
+            draws = result.settings["draws"] if result.taus.size > 1 else 0
+            first = {"value": result.test_pvalues[0], "statistic": result.test_statistics[0]}
+            yield Quantity("pvalue", draws=draws, **first)
+        yield Quantity("count", "breaks", value=result.breaks.size)
+        for k, (date, label) in enumerate(zip(result.dates, result.dates.astype(str), strict=True)):
+            start = date.start_time if isinstance(date, pd.Period) else date
+            yield Quantity("date", f"break {k + 1}", np.nan, (start - pd.Timestamp(0)).days, label)
+    else:
+        if isinstance(result, qregime.ThresholdFit):
+            for tau, threshold in zip(result.taus, result.threshold, strict=True):
+                yield Quantity("threshold", "threshold", tau, threshold)
+        for row in result.to_frame().to_dict("records"):
+            term = f"{row.get('regime', '')} {row['term']}".strip()
+            yield Quantity("estimate", term, row["tau"], row["coef"])
+
+
+def batch_rows(name: str, quantities: pd.DataFrame, qvalues: pd.DataFrame | None) -> pd.DataFrame:
+    """Rows for the members of a screen, with its q-values, or of a run over vintages."""
+    tests = quantities[quantities["kind"].isin(["pvalue", "skipped"])].reset_index(drop=True)
+    is_skipped = tests["kind"] == "skipped"
+    frame = pd.DataFrame(
+        {
+            "study": name + "/" + tests["member"],
+            "test": tests["analysis"] + "." + tests["part"],
+            "tau": tests["tau"],
+            "statistic": tests["statistic"],
+            "pvalue": tests["value"],
+            "draws": tests["draws"].replace(0, None),
+            "recommended": [
+                part in RECOMMENDED.get(analysis, ())
+                for analysis, part in zip(tests["analysis"], tests["part"], strict=True)
+            ]
+            & ~is_skipped,
+            "note": ("Skipped: " + tests["label"]).where(is_skipped, ""),
+        }
+    )
+    rows = quantities[(quantities["kind"] == "count") & (quantities["term"] == "rows")].set_index(
+        "member"
+    )["value"]
+    frame["n"] = tests["member"].map(rows)
+    if qvalues is not None:
+        adjusted = qvalues.stack().to_dict()
+        keys = zip(tests["member"], tests["analysis"], strict=True)
+        frame["qvalue"] = pd.Series([adjusted.get(key, np.nan) for key in keys]).where(
+            tests["tau"].isna()
+        )
+    return frame.reindex(columns=RESULT_COLUMNS).astype({"n": "Int64", "draws": "Int64"})
