@@ -5,7 +5,7 @@ import sys
 import time
 
 from qregime.pipeline import plan
-from qregime.pipeline.rules import SHARD, Jobs, check_config_files, print_failures, print_reports
+from qregime.pipeline.rules import SHARD, Jobs, check_config_files, print_failures
 from qregime.studies.analyses import ANALYSES
 
 check_config_files(["config.yaml", *workflow.config_settings.configfiles])
@@ -38,10 +38,6 @@ include: "workflow/rules/studies.smk"
 include: "workflow/rules/batches.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/simulations.smk"
-
-
-onsuccess:
-    print_reports(STARTED)
 
 
 onerror:

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from qregime.core.arrays import Floats
+from qregime.core.arrays import Floats, floats
+from qregime.core.running_sums import walk_bridge
 from qregime.core.streams import draw_in_chunks
 
 TIME_STEPS = 100
@@ -19,17 +20,9 @@ def quantile_bridge(normals: Floats, taus: Floats) -> Floats:
 
     The normals are used up, from the lowest quantile on, so the order of ``taus`` has no effect.
     """
-    rising, previous = np.argsort(taus), None
-    if (np.diff(taus) < 0).any():
-        normals = normals[np.argsort(rising)]
-    for k in rising:
-        start = 0.0 if previous is None else taus[previous]
-        carried = (1 - taus[k]) / (1 - start)
-        normals[k] *= math.sqrt((taus[k] - start) * carried)
-        if previous is not None:
-            normals[k] += carried * normals[previous]
-        previous = k
-    return normals
+    bridge = floats(normals)
+    walk_bridge(bridge.reshape(1, taus.size, -1), np.sort(taus))
+    return bridge[np.argsort(np.argsort(taus))] if (taus[1:] < taus[:-1]).any() else bridge
 
 
 @lru_cache(maxsize=16)

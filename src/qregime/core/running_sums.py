@@ -101,3 +101,16 @@ def split_grams(
                     for j in rows:
                         total += weights[j] * regressors[a, j] * regressors[b, j]
                     grams[regime, g, a, b], grams[regime, g, b, a] = total, total
+
+
+@kernel
+def walk_bridge(normals: Floats, times: Floats) -> None:
+    """Turn standard normals into Brownian bridges at rising ``times``: the middle of three axes."""
+    for k in range(times.size):
+        start = times[k - 1] if k else 0.0
+        carried = (1.0 - times[k]) / (1.0 - start)
+        deviation = np.sqrt((times[k] - start) * carried)
+        for i in range(normals.shape[0]):
+            for d in range(normals.shape[2]):
+                previous = normals[i, k - 1, d] if k else 0.0
+                normals[i, k, d] = deviation * normals[i, k, d] + carried * previous

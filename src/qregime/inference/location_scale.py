@@ -127,13 +127,14 @@ def location_scale_critical_values(
     taus: Quantiles = DECILES, *, draws: int = 100_000, seed: Seed = 0
 ) -> pd.DataFrame:
     """Critical values of `location_scale_test` for one weight: columns ks and cvm, by level."""
-    quantiles = as_taus(taus)
+    quantiles = np.sort(as_taus(taus))
     draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
+    spacings = _spacings(quantiles)
 
     def simulate(generator: np.random.Generator, count: int) -> Floats:
-        bridge = quantile_bridge(generator.standard_normal((quantiles.size, 1, count)), quantiles)
-        values = _functionals(bridge, quantiles)
-        return np.stack([values[:-1].max(axis=0), values[-1]])
+        squares = quantile_bridge(generator.standard_normal((quantiles.size, count)), quantiles)
+        squares *= squares
+        return np.array([np.sqrt(squares.max(axis=0)), spacings @ squares])
 
     critical = simulated_critical_values(draw_in_chunks(simulate, draws, seed, 0.0))
     return pd.DataFrame(critical, index=["ks", "cvm"]).T.rename_axis("level")
@@ -169,12 +170,16 @@ def _projected(
     return residuals[:, kept] / lengths[kept], list(itertools.compress(names, kept))
 
 
+def _spacings(taus: Floats) -> Floats:
+    """Each quantile's distance to the next one up; a single quantile has weight one."""
+    rising, spacings = np.argsort(taus), np.empty(taus.size)
+    spacings[rising] = np.append(np.diff(taus[rising]), 0.0 if taus.size > 1 else 1.0)
+    return spacings
+
+
 def _functionals(process: Floats, taus: Floats) -> Floats:
     """From quantiles × weights × draws: each quantile's |K|, then CvM, largest over weights."""
-    rising = np.argsort(taus)
-    spacings = np.empty(taus.size)
-    spacings[rising] = np.append(np.diff(taus[rising]), 0.0 if taus.size > 1 else 1.0)
-    cvm = np.tensordot(spacings, process**2, axes=1)
+    cvm = np.tensordot(_spacings(taus), process**2, axes=1)
     return np.vstack([np.abs(process).max(axis=1), cvm.max(axis=0)])
 
 

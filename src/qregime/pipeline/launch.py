@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -21,7 +22,7 @@ def run_workflow(arguments: list[str]) -> int:
         str(shipped / word) if (flag, word) == ("--profile", "slurm") else word
         for flag, word in zip(["", *arguments], arguments, strict=False)
     ]
-    running = STATE / "qregime.running"
+    running, started = STATE / "qregime.running", time.time()
     with ExitStack() as held:
         try:
             held.enter_context(locked(STATE / "qregime.lock", wait=False))
@@ -40,4 +41,13 @@ def run_workflow(arguments: list[str]) -> int:
         running.unlink()
     if status and any(STATE.glob("locks/*")):
         print("If no other run is at work here, run again with --unlock first.", file=sys.stderr)
+    if status == 0:
+        _print_reports(started)
     return status
+
+
+def _print_reports(since: float) -> None:
+    pages = sorted(Path("reports").rglob("index.html"))
+    written = [page for page in pages if page.stat().st_mtime >= since]
+    for page in written or pages:
+        print(f"{'Report' if written else 'Report, unchanged'}: {page}")

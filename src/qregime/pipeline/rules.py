@@ -78,12 +78,6 @@ class Jobs:
         return lambda wildcards: cores if wildcards.name in self.plan.targets else 1
 
 
-def print_reports(since: float) -> None:
-    for page in sorted(Path("reports").rglob("index.html")):
-        if page.stat().st_mtime >= since:
-            print(f"\nReport: {page}", file=sys.stderr)
-
-
 def print_failures(since: float) -> None:
     """Repeat each failed job's cause last, where it is seen."""
     logs = sorted(log for log in Path("logs").rglob("*.log") if log.stat().st_mtime >= since)

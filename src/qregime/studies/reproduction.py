@@ -28,8 +28,8 @@ NOT_RUN = {
     "magellan": "The Magellan fund's and the Russell indices' returns are not public.",
 }
 OTHER_DATA = (
-    "The authors' data came from a site that no longer exists, and differ a little from the BLS "
-    "series: even the linear model's slope does."
+    "The authors' data came from a site that no longer exists, and seem to differ a little from "
+    "the BLS series: even the linear model's slope does."
 )
 
 
@@ -117,8 +117,8 @@ def _other_minimum(excess: float) -> str:
     if excess < 1e-9:
         return "The published threshold splits these data exactly as ours does."
     return (
-        f"On these data the loss at the published threshold is {excess:.3%} above the minimum over "
-        f"all thresholds. {OTHER_DATA}"
+        f"On these data the loss at the published threshold is {100 * excess:.2g}% above the "
+        f"minimum over all thresholds. {OTHER_DATA}"
     )
 
 

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 PERIODS = {"M": "M", "Q": "Q", "A": "Y"}
 # BIC tries no more lags than leave this many rows for each coefficient.
 ROWS_PER_LAG = 10
+# The tests' size is calibrated up to an autocorrelation of 0.9.
+MOST_PERSISTENCE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +94,7 @@ def time_series_sample(study: "Study", series: Mapping[str, CleanSeries]) -> Sam
     frame = frame.loc[frame[study.y].first_valid_index() : frame[study.y].last_valid_index()]
     for name in series:
         check_usable(frame[name], name)
-        if caution := unit_root_warning(frame[name]):
+        if caution := unit_root_warning(frame[name]) or _persistence_warning(frame[name]):
             cautions.append(f"{name}: {caution}" if len(series) > 1 else caution)
     sample = Sample(
         _with_periods(frame, main.frequency),
@@ -127,6 +129,15 @@ def time_series_sample(study: "Study", series: Mapping[str, CleanSeries]) -> Sam
             "distribution, and may be unreliable at the quantiles that fall on it."
         )
     return replace(sample, notes=tuple(notes), warnings=tuple(cautions))
+
+
+def _persistence_warning(values: pd.Series) -> str | None:
+    if not (correlation := values.autocorr()) > MOST_PERSISTENCE:
+        return None
+    return (
+        f"The series is close to a unit root (first autocorrelation {correlation:.3f}), and the "
+        "tests may not hold their size. Consider transform: diff or log_diff."
+    )
 
 
 def _with_periods(frame: pd.DataFrame, frequency: str) -> pd.DataFrame:

@@ -55,6 +55,9 @@ def findings(outcomes: Mapping[str, Outcome]) -> list[Paragraph]:
         "Reading the tests together.": _together,
     }
     answers = {lead: " ".join(answer(evidence)) for lead, answer in questions.items()}
+    # Such as a test that was chosen in place of the default, and that ties make unreliable.
+    cautions = (note for name in evidence.adjusted for note in evidence.leads[name].notes)
+    answers["Caution."] = " ".join(dict.fromkeys(cautions))
     return [Paragraph(text, lead) for lead, text in answers.items() if text]
 
 
@@ -92,7 +95,7 @@ def _threshold(evidence: Evidence) -> Iterator[str]:
         yield f"Yes ({evidence.cite(name)}){where}."
         yield from _estimated_threshold(evidence.leads[name], evidence.leads.get("threshold"))
         tested = evidence.outcomes.get("specification", Outcome()).results.get("threshold_model")
-        if tested is not None:
+        if tested is not None and not tested.notes:
             verdict = "is itself rejected" if tested.pvalue <= SIGNIFICANCE else "is not rejected"
             yield f"The threshold model {verdict} ({p_equals(tested.pvalue)})."
 
@@ -113,16 +116,12 @@ def _change(evidence: Evidence) -> Iterator[str]:
     subjects = {"stability": "coefficients", "distribution": "conditional distribution"}
     tested = [name for name in subjects if name in evidence.leads]
     rejected = any(map(evidence.rejects, tested))
+    fit = evidence.leads.get("breaks")
+    hinted = any(map(evidence.is_weak, tested)) or (fit is not None and fit.breaks.size > 0)
     if not tested:
         yield from _not_tested(evidence, "stability")
     else:
-        yield (
-            "Yes."
-            if rejected
-            else "Perhaps."
-            if any(map(evidence.is_weak, tested))
-            else "None is found."
-        )
+        yield "Yes." if rejected else "Perhaps." if hinted else "None is found."
     for name in tested:
         if evidence.rejects(name):
             verdict = f"rejects ({evidence.cite(name)}), {evidence.where(name)}"
@@ -133,7 +132,7 @@ def _change(evidence: Evidence) -> Iterator[str]:
             if evidence.quantiles(name):
                 verdict += f" over all quantiles, though it does {evidence.where(name)}"
         yield f"The test of unchanged {subjects[name]} {verdict}."
-    if (fit := evidence.leads.get("breaks")) is None:
+    if fit is None:
         return
     if fit.breaks.size == 0:
         yield "Break dating finds no single date."
@@ -167,7 +166,8 @@ def _together(evidence: Evidence) -> Iterator[str]:
             "tests that assume it (Su and Xiao, 2009, §4.3)."
         )
         if "distribution" in evidence.leads:
-            yield "Trust the nonparametric test, which does not confirm the break."
+            doubt = "leaves it in doubt" if evidence.is_weak("distribution") else "finds none"
+            yield f"On the break, trust the nonparametric test, which {doubt}."
     elif evidence.rejects("stability"):
         yield (
             "The linear model is not rejected, so its test of stability can be trusted. The "

@@ -1,6 +1,7 @@
 """The papers' tables and figures, with every published number beside ours."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
@@ -15,6 +16,7 @@ from qregime.report.sections.study import StudyResults, tau_index
 from qregime.report.sections.wording import counted
 from qregime.report.style import BAND, OURS, REFERENCE, new_figure
 from qregime.studies.papers import GDP_TAUS, UNEMPLOYMENT_TAUS
+from qregime.studies.published import published_numbers
 
 TITLES = {
     "galvao2009": "Galvao, Montes-Rojas and Olmo (2009)",
@@ -39,21 +41,26 @@ def tally(comparison: pd.DataFrame) -> str:
     return f"Of {counted(len(comparison), 'published number')}, {parts}{not_run}."
 
 
+def _as_printed(rows: pd.DataFrame) -> pd.DataFrame:
+    """With the published numbers as text, so that their trailing zeros show."""
+    return rows.drop(columns="published").merge(published_numbers(), on=["paper", "table", "cell"])
+
+
 def comparison_table(name: str, caption: str, rows: pd.DataFrame, collapsed: bool = False) -> Table:
-    frame = rows[["table", "cell", "published", "ours", "tolerance", "verdict"]]
-    formats = {"published": "g", "ours": ".4f", "tolerance": ".4f"}
+    frame = _as_printed(rows)[["table", "cell", "published", "ours", "tolerance", "verdict"]]
+    formats = {"ours": ".4f", "tolerance": ".4f"}
     note = "A dash marks a number that was not run." if rows["ours"].isna().any() else ""
     return Table(name, caption, frame.reset_index(drop=True), formats, note, collapsed=collapsed)
 
 
 def _beside(rows: pd.DataFrame, groups: Mapping[str, str], cells: list[str]) -> pd.DataFrame:
     """For each group of cells (its label, and its cells' prefix), a published row above ours."""
-    known, table = rows.set_index("cell"), {}
+    known, table = _as_printed(rows).set_index("cell"), {}
     for label, prefix in groups.items():
         own = known.reindex([prefix + cell for cell in cells])
         marks = ["†" if verdict == "differs" else "" for verdict in own["verdict"]]
         digits = [".0f" if cell == "block_length" else ".3f" for cell in cells]
-        table[label, "published"] = [None if math.isnan(v) else f"{v:g}" for v in own["published"]]
+        table[label, "published"] = list(own["published"])
         table[label, "ours"] = [
             None if math.isnan(value) else f"{value:{spec}}{mark}"
             for value, spec, mark in zip(own["ours"], digits, marks, strict=True)
@@ -63,15 +70,16 @@ def _beside(rows: pd.DataFrame, groups: Mapping[str, str], cells: list[str]) -> 
 
 
 def _reasons(comparison: pd.DataFrame) -> Iterator[Block]:
-    explained = comparison[comparison["verdict"] != "match"]
-    items = [
-        Paragraph(
-            str(reason),
-            f"Table {rows['table'].iloc[0]}, {rows['cell'].iloc[0]}"
-            + (f", and {len(rows) - 1} more." if len(rows) > 1 else "."),
-        )
-        for reason, rows in explained.groupby("reason", sort=False)
-    ]
+    items, said = [], set()
+    for reason, rows in comparison[comparison["verdict"] != "match"].groupby("reason", sort=False):
+        table, cell = rows.iloc[0][["table", "cell"]]
+        place = "" if table in ("text", *TITLES) else f"Table {table}, "
+        lead = place + cell + (f", and {len(rows) - 1} more." if len(rows) > 1 else ".")
+        # Each row of the CSV file stands alone, so the reasons share sentences.
+        sentences = re.split(r"(?<=\.) ", str(reason))
+        fresh = [sentence for sentence in sentences if sentence not in said]
+        items.append(Paragraph(" ".join(fresh or sentences), lead))
+        said.update(sentences)
     if items:
         yield Paragraph("reproduction.csv has a row for each number.", "Where we differ, and why.")
         yield Bullets(items)

@@ -60,7 +60,9 @@ class StudyResults:
 
     @property
     def title(self) -> str:
-        return self.study.title or self.name
+        return self.study.title or f"{self.name}: {self.sample.title}".removesuffix(
+            f": {self.name}"
+        )
 
     @property
     def axis_label(self) -> str:
@@ -92,7 +94,8 @@ def data_section(own: StudyResults) -> Section:
     blocks: list[Block] = [Facts(facts), *map(Notice, sample.warnings)]
     if sample.notes:
         blocks.append(Bullets(sample.notes))
-    if sample.is_time_series:
+    # A paper's own first figure is the series.
+    if sample.is_time_series and ("paper" not in own.outcomes or own.outcomes["paper"].skipped):
         draw = partial(series_figure, sample.frame[sample.y], own.axis_label, own.shades_recessions)
         blocks.append(Figure(f"{own.name}-series", own.dated(f"{sample.title}."), draw))
     return Section("Data", blocks)
@@ -105,8 +108,9 @@ def analysis_section(own: StudyResults, name: str) -> Section:
         blocks += _EXHIBITS[name](own, outcome)
     for part, reason in outcome.skipped.items():
         blocks.append(Notice(f"Skipped{'' if part == WHOLE else f' ({part})'}. {reason}", "note"))
-    notes = dict.fromkeys(note for result in outcome.results.values() for note in result.notes)
-    blocks += map(Notice, notes)
+    for note in dict.fromkeys(note for result in outcome.results.values() for note in result.notes):
+        parts = [part for part, result in outcome.results.items() if note in result.notes]
+        blocks.append(Notice(f"For {listed(parts)}: {note}" if len(outcome.results) > 1 else note))
     if outcome.results and name in CAUTIONS:
         blocks.append(Notice(CAUTIONS[name], "note"))
     return Section(ANALYSES[name].title, blocks)
@@ -122,7 +126,7 @@ def _tests(own: StudyResults, name: str, outcome: Outcome) -> Iterator[Block]:
     rows, by_quantile = {}, {}
     for part, first in tests.items():
         for label, test in variants(part, first).items():
-            form = "recommended" if is_recommended(name, part, test) else "comparison"
+            form = "recommended" if is_recommended(name, part, test) else "other"
             critical = {f"{a:.0%} c.v.": c for a, c in test.critical_values.items()}
             result = {"Statistic": test.statistic, "p-value": PValue(test.pvalue), **critical}
             rows[label] = {"Form": form, **result}
@@ -133,7 +137,7 @@ def _tests(own: StudyResults, name: str, outcome: Outcome) -> Iterator[Block]:
         f"{own.name}-{name}-tests",
         "Tests over all quantiles at once.",
         pd.DataFrame.from_dict(rows, orient="index").rename_axis("Test"),
-        note="c.v.: critical value. Comparison tests are those of the papers.",
+        note="c.v.: critical value. The recommended forms are those whose size we have calibrated.",
     )
     if by_quantile:
         yield Table(
