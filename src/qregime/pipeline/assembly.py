@@ -1,28 +1,21 @@
 """Gathers saved results, and writes a report with its CSV files and provenance."""
 
-import json
-import platform
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from qregime.core.threads import thread_count
+from qregime.pipeline.provenance import write_provenance
 from qregime.report.release_page import Batched, Release, release_document
 from qregime.report.render import write_csv, write_report
 from qregime.report.sections.study import StudyResults
-from qregime.storage import load_json, write_atomically
+from qregime.storage import load_json
 from qregime.studies import reproduction
 from qregime.studies.batches import joint_pvalues, joint_qvalues
 from qregime.studies.config import Config
 from qregime.studies.records import load
 from qregime.studies.tidy import RESULT_COLUMNS, batch_rows, result_rows
-
-PACKAGES = (
-    *("qregime", "numpy", "scipy", "numba", "pandas", "statsmodels", "matplotlib"),
-    *("pandas-datareader", "snakemake", "typst"),
-)
 
 
 def write_release_report(task: dict[str, Any]) -> None:
@@ -53,7 +46,7 @@ def write_release_report(task: dict[str, Any]) -> None:
     published = _stacked(compared, reproduction.COLUMNS)
     write_csv(_stacked(rows, RESULT_COLUMNS), folder / "results.csv")
     write_csv(published, folder / "reproduction.csv")
-    _write_provenance(folder, config.seed, config.model_dump(mode="json"), inputs)
+    write_provenance(folder, config.seed, config.model_dump(mode="json"), inputs)
     release = Release(config, studies, comparisons, bridge, published, **batched)
     write_report(release_document(release), folder, workers=thread_count())
 
@@ -81,33 +74,3 @@ def _study(config: Config, name: str, paths: dict[str, Any]) -> StudyResults:
         not study.data and config.series[study.y].shades_recessions,
         load(Path(paths["changes"])) if "changes" in paths else None,
     )
-
-
-def _write_provenance(folder: Path, seed: int, config: Any, inputs: dict[str, Any]) -> None:
-    versions = {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
-    content = {"format": "qregime.provenance", "version": 1, "seed": seed, "inputs": inputs}
-    content |= {"versions": versions, "config": config}
-    write_atomically(
-        folder / "provenance.json", json.dumps(content, indent=2, ensure_ascii=False) + "\n"
-    )
-
-
-def write_simulation_report(task: dict[str, Any]) -> None:
-    from qregime.report.calibration_page import calibration_document
-    from qregime.report.simulation_page import simulation_document
-    from qregime.simulation.calibration_summary import calibration_table
-    from qregime.simulation.comparison import compare
-    from qregime.simulation.runner import collect
-
-    results, folder = collect(task["shards"]), Path(task["output"]).parent
-    size = task["replications"] or "the full number of"
-    subtitle = f"Seed {task['seed']}; {size} replications"
-    if task["suite"] == "papers":
-        write_csv(comparison := compare(results), folder / "reproduction.csv")
-        document = simulation_document(results, comparison, subtitle)
-    else:
-        write_csv(table := calibration_table(results), folder / "calibration.csv")
-        document = calibration_document(table, subtitle)
-    write_csv(results, folder / "results.csv")
-    _write_provenance(folder, task["seed"], {"replications": task["replications"]}, {})
-    write_report(document, folder, workers=thread_count())

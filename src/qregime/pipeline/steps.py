@@ -174,7 +174,7 @@ def shard(task: Task) -> None:
 
 
 def simulation_report(task: Task) -> None:
-    from qregime.pipeline.assembly import write_simulation_report
+    from qregime.pipeline.simulations import write_simulation_report
 
     write_simulation_report(task)
 

@@ -1,0 +1,23 @@
+"""What a report was made from: its inputs, config, seed and package versions."""
+
+import json
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from qregime.storage import write_atomically
+
+PACKAGES = (
+    *("qregime", "numpy", "scipy", "numba", "pandas", "statsmodels", "matplotlib"),
+    *("pandas-datareader", "snakemake", "typst"),
+)
+
+
+def write_provenance(folder: Path, seed: int, config: Any, inputs: dict[str, Any]) -> None:
+    versions = {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
+    content = {"format": "qregime.provenance", "version": 1, "seed": seed, "inputs": inputs}
+    content |= {"versions": versions, "config": config}
+    write_atomically(
+        folder / "provenance.json", json.dumps(content, indent=2, ensure_ascii=False) + "\n"
+    )
