@@ -6,8 +6,9 @@ from typing import Any
 from qregime.core.threads import thread_count
 from qregime.pipeline.provenance import write_provenance
 from qregime.report.calibration_page import calibration_document
+from qregime.report.document import Document
 from qregime.report.render import write_csv, write_report
-from qregime.report.simulation_page import simulation_document
+from qregime.report.simulation_page import paper_sections
 from qregime.simulation.calibration_summary import calibration_table
 from qregime.simulation.comparison import compare
 from qregime.simulation.runner import collect
@@ -19,7 +20,9 @@ def write_simulation_report(task: dict[str, Any]) -> None:
     subtitle = f"Seed {task['seed']}; {size} replications"
     if task["suite"] == "papers":
         write_csv(comparison := compare(results), folder / "reproduction.csv")
-        document = simulation_document(results, comparison, subtitle)
+        document = Document(
+            "The papers' Monte Carlo tables", subtitle, paper_sections(comparison, results)
+        )
     else:
         write_csv(table := calibration_table(results), folder / "calibration.csv")
         document = calibration_document(table, subtitle)
