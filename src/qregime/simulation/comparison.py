@@ -19,7 +19,7 @@ UNITS = {"share": 1, "percent": 100}
 
 
 def published_rates() -> pd.DataFrame:
-    """The files of ``data/published`` as one frame, with each ``paper`` and table's ``decimals``."""
+    """All published rates, with their ``paper`` and their table's ``decimals``."""
     frame = pd.concat(
         [
             pd.read_csv(resource_path(f"data/published/{paper}.csv"), dtype=str).assign(paper=paper)

@@ -33,12 +33,14 @@ def switching_series(generator: Generator, n: int) -> Floats:
 
 def linearity(generator: Generator, table: int) -> Outcomes:
     sample = first_order_sample((linear_series if table == 1 else switching_series)(generator, N))
+    # The tables follow the 2014 paper's kernel densities, not the difference quotients of eq. 14.
     in_quantiles = qregime.threshold_test(
         *sample,
         TAUS,
         "wald",
         trim=TRIM,
-        density="quotient",
+        bandwidth="bofinger",
+        residuals="regimes",
         multipliers="gaussian",
         draws=DRAWS,
         seed=generator,

@@ -30,8 +30,18 @@ def series(generator: Generator, n: int, low: float, high: float, delta: float) 
 def _pvalues(generator: Generator, values: Floats) -> dict[str, float]:
     y, X, q = first_order_sample(values)
     grid = np.quantile(y, THRESHOLD_QUANTILES)
+    # The tables follow the two-regime fit's residuals, though eq. 10 recommends the linear fit's.
     in_quantiles = qregime.threshold_test(
-        y, X, q, TAUS, "wald", grid=grid, draws=DRAWS, seed=generator
+        y,
+        X,
+        q,
+        TAUS,
+        "wald",
+        grid=grid,
+        bandwidth="bofinger",
+        residuals="regimes",
+        draws=DRAWS,
+        seed=generator,
     )
     in_mean = qregime.mean_threshold_test(y, X, q, grid=grid, draws=DRAWS, seed=generator)
     return labelled_pvalues(in_quantiles) | {"ls": in_mean.pvalue}

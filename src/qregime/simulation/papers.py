@@ -29,35 +29,35 @@ def _experiment(
 
 def _galvao2009() -> Iterator[Experiment]:
     for table in (1, 2):
-        yield _experiment("galvao2009.linearity", 500, 30, table=table)
-    yield _experiment("galvao2009.estimation", 500, 30)
+        yield _experiment("galvao2009.linearity", 500, 80, table=table)
+    yield _experiment("galvao2009.estimation", 500, 16)
 
 
 def _galvao2014() -> Iterator[Experiment]:
     for model, n in product((1, 2, 3, 4), (250, 500, 1000)):
-        yield _experiment("galvao2014.size_and_power", 1000, 4 + n / 50, model=model, n=n)
+        yield _experiment("galvao2014.size_and_power", 1000, 9 + n / 30, model=model, n=n)
     for c in range(6):
-        yield _experiment("galvao2014.local_power", 1000, 9, c=c)
+        yield _experiment("galvao2014.local_power", 1000, 17, c=c)
 
 
 def _escanciano2006() -> Iterator[Experiment]:
     for dgp, c, n in product((1, 2), (0.0, 0.1, 0.2, 0.3), (100, 300)):
-        yield _experiment("escanciano2006.specification", 1000, n / 10, dgp=dgp, c=c, n=n)
+        yield _experiment("escanciano2006.specification", 1000, 5 + n / 18, dgp=dgp, c=c, n=n)
 
 
 def _su2009() -> Iterator[Experiment]:
     for n, dgp in product((100, 200, 400), (1, 2, 3)):
-        yield _experiment("su2009.level", 500 if n == 400 else 1000, n / 12, n=n, dgp=dgp)
-        yield _experiment("su2009.misspecified", 1000, n / 50, n=n, dgp=dgp)
+        yield _experiment("su2009.level", 500 if n == 400 else 1000, 9 + n / 33, n=n, dgp=dgp)
+        yield _experiment("su2009.misspecified", 1000, 11, n=n, dgp=dgp)
     for dgp, pi, (d1, d2) in product((1, 2, 3), (0.25, 0.5), BREAK_SIZES):
-        yield _experiment("su2009.power", 500, 16, dgp=dgp, pi=pi, d1=d1, d2=d2)
+        yield _experiment("su2009.power", 500, 14, dgp=dgp, pi=pi, d1=d1, d2=d2)
     for n, (d1, d2) in product((100, 200), ((0, 0), *BREAK_SIZES)):
-        yield _experiment("su2009.linear", 1000, n / 16, n=n, d1=d1, d2=d2)
+        yield _experiment("su2009.linear", 1000, 9 + n / 30, n=n, d1=d1, d2=d2)
 
 
 def _wu2014() -> Iterator[Experiment]:
     for model, tau, n in product(("I", "II", "III", "IV"), (0.5, 0.75, 0.9), (300, 600)):
-        yield _experiment("wu2014.size", 2000, n / 15, model=model, tau=tau, n=n)
+        yield _experiment("wu2014.size", 2000, n / 10, model=model, tau=tau, n=n)
     for model, jump in product(("I", "II", "III", "IV"), JUMPS):
-        cost = 26 if model == "I" else 12
+        cost = 29 if model == "I" else 12
         yield _experiment("wu2014.power", FIGURE_REPLICATIONS, cost, model=model, jump=jump)

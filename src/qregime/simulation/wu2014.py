@@ -62,6 +62,7 @@ def _pvalue(generator: Generator, y: Floats, X: Floats, tau: float, method: Meth
         [tau],
         method,
         standardize=False,
+        block_length="min-volatility",
         bandwidth="min-volatility",
         split_ties=False,
         draws=DRAWS,
