@@ -33,7 +33,13 @@ def _pair(generator: Generator, design: str, n: int, on: bool) -> tuple[Any, Any
         data = first_order_sample(series)
         grid = np.quantile(data[0], galvao2014.THRESHOLD_QUANTILES)
         published = qregime.threshold_test(
-            *data, galvao2014.TAUS, "wald", grid=grid, residuals="regimes", **drawn
+            *data,
+            galvao2014.TAUS,
+            "wald",
+            grid=grid,
+            bandwidth="bofinger",
+            residuals="regimes",
+            **drawn,
         )
         return qregime.threshold_test(*data, **drawn), published
     if design in ("slope_independent", "slope_dependent"):

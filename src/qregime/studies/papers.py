@@ -61,7 +61,9 @@ def galvao2009(sample: Sample, seed: int) -> Parts:
         "wald": partial(
             qregime.threshold_test,
             *(y, X, q, taus, "wald"),
-            density="quotient",
+            # The reading that the paper's simulations follow; see docs/reproduction.md.
+            bandwidth="bofinger",
+            residuals="regimes",
             multipliers="gaussian",
             **search,
         ),

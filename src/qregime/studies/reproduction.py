@@ -87,7 +87,7 @@ def _galvao2009(outcomes: Mapping[str, Outcome]) -> Iterator[Ours]:
     own = outcomes["paper"].results
     at_theirs = f"Fitted at the published threshold. {OTHER_DATA}"
     errors = f"The paper does not say how its standard errors were computed. {OTHER_DATA}"
-    tests = f"The paper states neither its trimming nor its density estimate's step. {OTHER_DATA}"
+    tests = f"The paper states neither its trimming nor its bandwidth. {OTHER_DATA}"
     for row in own["mean_at_published"].to_frame().itertuples():
         if row.regime != "linear":
             yield Ours("3", f"{row.regime} {row.term}", row.coef, at_theirs)
