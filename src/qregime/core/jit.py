@@ -9,11 +9,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding  # type: ignore[import-untyped]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Reassociation lets sums vectorise. NaN and infinity keep their meaning.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz"},
+}
 
 
 def _cache_roots() -> Iterator[Path]:
@@ -29,9 +34,10 @@ def cache_folder() -> Path | None:
     """A writable folder named after all kernel sources, or None if there is no such place.
 
     numba checks only the file that defines a function, not the files of those that it calls.
-    All kernels live in this package, so its digest covers them.
+    All kernels live in this package, so its digest covers them. Unlike processors that share a
+    disk get a folder each: compiling at once, they could swap each other's machine code.
     """
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(f"{numba.__version__} {binding.get_host_cpu_name()}".encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         text = source.read_bytes()
         if b"qregime.core.jit" in text:
@@ -54,12 +60,13 @@ def kernel(function: Function) -> Function:
     function, jobs that compile at once write the same cache entry, which numba does atomically.
     """
     folder = cache_folder()
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or previous)
+    config: Any = numba.config
+    previous = config.CACHE_DIR
+    config.CACHE_DIR = str(folder or previous)
     try:
         return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = previous
+        config.CACHE_DIR = previous
 
 
 def routine(function: Function) -> Function:
@@ -67,5 +74,11 @@ def routine(function: Function) -> Function:
 
     Switching off numba's reference counting saves two atomic operations an array a call.
     """
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    compiled: Any = numba.njit(**options, **_OPTIONS)(function)
+    template = compiled.get_call_template
+    # Else numba compiles the routine, and links all that it calls, for each constant passed to it.
+    compiled.get_call_template = lambda types, named: template(
+        tuple(map(numba.types.unliteral, types)), named
+    )
+    return cast(Function, compiled)

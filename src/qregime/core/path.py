@@ -20,6 +20,7 @@ from qregime.core.tableau import (
     UNUSED,
     WEIGHT,
     X0,
+    ZERO_TOLERANCE,
     Vertex,
     Y,
     add_to_gradient,
@@ -31,6 +32,7 @@ from qregime.core.tableau import (
     new_vertex,
     reset,
     score_of,
+    span,
     vertex_loss,
     zero_width,
 )
@@ -94,6 +96,8 @@ def _count_row(tableau: Floats, vertex: Vertex, column: int, tau: float, sign: f
         weighted = tableau[WEIGHT, column] * tableau[X0 + c, column]
         vertex.vectors[TOTAL, c] += sign * weighted
         vertex.vectors[MASS, c] += sign * abs(weighted)
+    response = tableau[WEIGHT, column] * abs(tableau[Y, column])
+    vertex.vectors[MASS, vertex.members.size] += sign * response
 
 
 @routine
@@ -108,16 +112,23 @@ def _add_row(tableau: Floats, vertex: Vertex, row: int, tau: float) -> None:
 
 
 @routine
-def _remove_row(tableau: Floats, vertex: Vertex, column: int, tau: float) -> bool:
-    """Returns whether the row so dominated the sums that what is left of them is noise."""
+def _remove_row(tableau: Floats, vertex: Vertex, column: int, tau: float) -> float:
+    """Returns the mass that leaves with the row."""
     _count_row(tableau, vertex, column, tau, -1.0)
     tableau[SIDE, column] = 0.0
-    remaining = 0.0
     for k in range(vertex.members.size):
-        remaining += vertex.vectors[MASS, k]
         if vertex.members[k] == column:
             vertex.members[k] = DEPARTED
-    return tableau[WEIGHT, column] * (tableau[NORM, column] + abs(tableau[Y, column])) > remaining
+    return tableau[WEIGHT, column] * (tableau[NORM, column] + abs(tableau[Y, column]))
+
+
+@routine
+def _is_worn(vertex: Vertex, removed: float) -> bool:
+    """Whether so much mass has left the sums that their rounding errors would show."""
+    remaining = 0.0
+    for c in range(vertex.members.size + 1):
+        remaining += vertex.vectors[MASS, c]
+    return removed > 8.0 * remaining
 
 
 @routine
@@ -156,6 +167,7 @@ def _write_scores(
 def solve_path(
     tableau: Floats,
     n: int,
+    noise: float,
     taus: Floats,
     starts: Ints,
     stops: Ints,
@@ -166,13 +178,14 @@ def solve_path(
 ) -> int:
     """Solve problem i, on rows ``starts[i]:stops[i]`` at ``taus[i]``, for every i.
 
-    The tableau holds n rows and has as many spare columns again. The last ``len(scores)``
-    problems also report their dual solution. Returns OPTIMAL or STALLED.
+    The tableau holds n rows and has as many spare columns again. ``noise`` is the rounding
+    error of its regressors. The last ``len(scores)`` problems also report their dual solution.
+    Returns OPTIMAL or STALLED.
     """
     p, capacity = coef.shape[1], tableau.shape[1]
-    vertex, near = new_vertex(p, capacity), new_working_set(p, n, capacity)
+    vertex, near = new_vertex(p, capacity, noise), new_working_set(p, n, capacity)
     reset(vertex)
-    first, last, tau, radius, end, allowance = 0, 0, taus[0], 0.0, n, 0
+    first, last, tau, radius, end, allowance, removed = 0, 0, taus[0], 0.0, n, 0, 0.0
     for i in range(taus.size):
         start, stop = starts[i], stops[i]
         kept = max(min(stop, last) - max(start, first), 0)
@@ -194,7 +207,8 @@ def solve_path(
                 else:
                     row = first if first < start else last - 1
                     first, last = (first + 1, last) if first < start else (first, last - 1)
-                    stale |= _remove_row(tableau, vertex, _column_of(near, row, radius), tau)
+                    removed += _remove_row(tableau, vertex, _column_of(near, row, radius), tau)
+            stale = _is_worn(vertex, removed)
         first, last = start, stop
         attempts, restarted = 0, False
         while True:
@@ -202,7 +216,7 @@ def solve_path(
                 target = _working_size(p, last - first, kept, changed, tau_step)
                 target <<= 2 * max(min(attempts - 1, 12), 0)
                 radius, end = _rebuild(tableau, vertex, near, first, last, tau, target)
-                allowance = 64 + (last - first) // 2
+                allowance, removed = 64 + (last - first) // 2, 0.0
             departed = count_places(vertex, DEPARTED)
             low, high = (n, end) if radius > 0.0 else (first, last)
             status = descend(tableau, vertex, low, high, tau, radius == 0.0)
@@ -226,3 +240,33 @@ def solve_path(
         if reported >= 0:
             _write_scores(tableau, vertex, near, first, last, tau, radius, scores[reported])
     return OPTIMAL
+
+
+@kernel
+def measure_fits(
+    tableau: Floats, taus: Floats, coef: Floats, scale: float, loss: Floats, residuals: Floats
+) -> bool:
+    """Write the residuals of fits on all rows, and replace their dual ``loss`` by the literal one.
+
+    Returns whether the two agree, which they do only if every row is on the side that the solver
+    took it to be. Both outputs are multiplied by ``scale``.
+    """
+    n, agree = residuals.shape[1], True
+    for k in range(taus.size):
+        tau, largest, literal, mass = taus[k], 0.0, 0.0, 0.0
+        for j in span(0, n):
+            residuals[k, j] = tableau[Y, j]
+        for c in range(coef.shape[1]):
+            entry = coef[k, c]
+            largest = max(largest, abs(entry))
+            for j in span(0, n):
+                residuals[k, j] -= entry * tableau[X0 + c, j]
+        width = ZERO_TOLERANCE * (1.0 + largest)
+        for j in span(0, n):
+            residual = residuals[k, j] if abs(residuals[k, j]) > width * tableau[NORM, j] else 0.0
+            literal += tableau[WEIGHT, j] * max(tau * residual, (tau - 1.0) * residual)
+            mass += tableau[WEIGHT, j] * tableau[NORM, j]
+            residuals[k, j] = residual * scale
+        agree &= abs(literal - loss[k]) <= 1e-7 * literal + 100.0 * width * mass
+        loss[k] = literal * scale
+    return agree

@@ -22,6 +22,7 @@ from qregime.core.tableau import (
     Vertex,
     Y,
     add_to_gradient,
+    classify,
     dual_value,
     factor,
     jitter_residual,
@@ -33,9 +34,11 @@ from qregime.core.tableau import (
 
 OPTIMAL, NEEDS_ROWS, STALLED = range(3)
 
-# Shares of the size of the terms below which an edge is flat, and a row parallel to an edge.
-FLAT_TOLERANCE = 1e-12
+# The share of the size of its terms below which a row is parallel to an edge.
 PARALLEL_TOLERANCE = 1e-10
+# Along a longer edge the basis is nearly singular, and the tolerances can misjudge a row's side.
+LONG_EDGE = 1e4
+SHALLOW_RATE = 1.0 / LONG_EDGE
 
 
 @routine
@@ -68,7 +71,7 @@ def _choose_edge(
         for c in range(p):
             size += vertex.vectors[MASS, c] * abs(vertex.inverse[k, c])
         up, down = dual + (1.0 - tau) * weight, tau * weight - dual
-        slope, tolerance = min(up, down), FLAT_TOLERANCE * size
+        slope, tolerance = min(up, down), vertex.flat_tolerance * size
         if slope < -tolerance:
             if slope < steepest * size:
                 best_place, best_slope, steepest = k, slope + tolerance, slope / size
@@ -185,6 +188,18 @@ def _settle_ties(
 
 
 @routine
+def _nudge(tableau: Floats, column: int, step: float, width: float) -> float:
+    """What to take off an entering row's response, so that the fit stops at ``step``.
+
+    A row that is nearly parallel to the edge counts as tied over a long stretch of it. Meeting
+    it exactly would carry the fit across other rows unnoticed.
+    """
+    miss = tableau[RESIDUAL, column] - step * tableau[RATE, column]
+    is_shallow = abs(tableau[RATE, column]) < SHALLOW_RATE
+    return miss if is_shallow and abs(miss) <= width * tableau[NORM, column] else 0.0
+
+
+@routine
 def _pivot(
     tableau: Floats, vertex: Vertex, tau: float, place: int, sign: float, position: int
 ) -> None:
@@ -200,7 +215,6 @@ def _pivot(
     add_to_gradient(tableau, vertex, entering, -score_of(tableau[SIDE, entering], tau))
     tableau[SIDE, entering] = 0.0
     seat(tableau, vertex, place, entering)
-    factor(vertex)
 
 
 @routine
@@ -214,7 +228,7 @@ def descend(
     the optimum of a complete range marks a regressor that depends on the others.
     """
     p = vertex.members.size
-    patience, next_place = 500 + 200 * p, 0
+    patience, next_place, in_doubt, reviews = 500 + 200 * p, 0, False, 0
     for pivots in range(3 * patience):
         while next_place < p and vertex.members[next_place] >= 0:
             next_place += 1
@@ -225,9 +239,16 @@ def descend(
         else:
             place, sign, slope = _choose_edge(tableau, vertex, tau, pivots < patience)
             if place < 0:
-                return OPTIMAL
+                if not in_doubt or reviews == 3:
+                    return OPTIMAL
+                if not complete:
+                    return NEEDS_ROWS
+                classify(tableau, vertex, first, last, tau)
+                in_doubt, reviews = False, reviews + 1
+                continue
         for c in range(p):
             vertex.vectors[DIRECTION, c] = sign * vertex.inverse[place, c]
+            in_doubt |= abs(vertex.inverse[place, c]) > LONG_EDGE
         count = _queue_crossings(tableau, vertex, first, last)
         position = _weighted_select(tableau, vertex.queue, 0, count, slope)
         if position == count:
@@ -238,6 +259,9 @@ def descend(
             position = count - 1
         # Gaps as small as the tolerance itself can be judged both ways, and then cycle.
         width = zero_width(vertex) * (1.0 if pivots < 2 * patience else 100.0)
+        step = tableau[KEY, vertex.queue[position]]
         position = _settle_ties(tableau, vertex, count, position, slope, width)
         _pivot(tableau, vertex, tau, place, sign, position)
+        vertex.basis[place, p] -= _nudge(tableau, vertex.members[place], step, width)
+        factor(vertex)
     return STALLED

@@ -18,7 +18,7 @@ from qregime.core.jit import kernel, routine
 Y, JITTER, NORM, WEIGHT, SIDE, RESIDUAL, RATE, KEY, X0 = range(9)
 
 # Rows of Vertex.vectors. GRADIENT sums weight·ψ·(x, y) off the basis; TOTAL and MASS sum
-# weight·x and weight·|x| over all observations.
+# weight·x and weight·|x, y| over all observations.
 COEF, JITTER_COEF, GRADIENT, TOTAL, MASS, DIRECTION, SCRATCH = range(7)
 
 # A basis place without an observation pins a coefficient at zero (UNUSED), or still holds the
@@ -27,6 +27,8 @@ UNUSED, DEPARTED = -1, -2
 
 # A residual is zero below this share of its terms' size. Responses are scaled to about 1.
 ZERO_TOLERANCE = 1e-11
+# Optima tie up to the rounding of the regressors, which is coarse for rates such as 10000.1.
+LEAST_FLAT_TOLERANCE, MOST_FLAT_TOLERANCE = 1e-12, 2e-10
 
 
 class Vertex(NamedTuple):
@@ -36,10 +38,11 @@ class Vertex(NamedTuple):
     elimination: Floats
     vectors: Floats
     queue: Ints  # observations that a line search will meet
+    flat_tolerance: float  # the share of the size of its terms below which a slope is zero
 
 
 @kernel
-def new_vertex(p: int, capacity: int) -> Vertex:
+def new_vertex(p: int, capacity: int, noise: float) -> Vertex:
     return Vertex(
         np.empty(p, np.int64),
         np.empty((p, p + 2)),
@@ -47,6 +50,7 @@ def new_vertex(p: int, capacity: int) -> Vertex:
         np.empty((p, p)),
         np.empty((SCRATCH + 1, p + 1)),
         np.empty(capacity, np.int64),
+        min(max(2.0 * noise, LEAST_FLAT_TOLERANCE), MOST_FLAT_TOLERANCE),
     )
 
 
@@ -148,7 +152,7 @@ def add_to_gradient(tableau: Floats, vertex: Vertex, column: int, score: float) 
 @routine
 def score_of(side: float, tau: float) -> float:
     """ψ: τ above the fit, τ − 1 below, and 0 for the basis and for rows without weight."""
-    return abs(side) * (tau - 0.5) + 0.5 * side
+    return abs(side) * tau + min(side, 0.0)
 
 
 @routine
@@ -175,11 +179,12 @@ def classify(tableau: Floats, vertex: Vertex, first: int, last: int, tau: float)
     for k in range(p):
         if vertex.members[k] >= 0:
             tableau[SIDE, vertex.members[k]] = 0.0
-    scored_response = 0.0
+    scored_response, response_mass = 0.0, 0.0
     for j in span(first, last):
         tableau[KEY, j] = tableau[WEIGHT, j] * score_of(tableau[SIDE, j], tau)
         scored_response += tableau[KEY, j] * tableau[Y, j]
-    vectors[GRADIENT, p] = scored_response
+        response_mass += tableau[WEIGHT, j] * abs(tableau[Y, j])
+    vectors[GRADIENT, p], vectors[MASS, p] = scored_response, response_mass
     for c in range(p):
         gradient, total, mass = 0.0, 0.0, 0.0
         for j in span(first, last):

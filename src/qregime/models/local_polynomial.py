@@ -21,7 +21,7 @@ from qregime.core.inputs import (
     check_count,
     index_of,
 )
-from qregime.core.local import solve_local
+from qregime.core.local import LEAST_WEIGHT, solve_local
 from qregime.core.result import Result
 from qregime.core.simplex import OPTIMAL
 from qregime.core.solver import stalled
@@ -141,8 +141,8 @@ def local_quantile_regression(
     quantiles, response = as_taus(taus), as_vector(y, "y")
     regressors, names = as_columns(x, "x", index_of(y), response.size)
     n, d = regressors.shape
-    spreads = regressors.std(axis=0)
-    if (flat := np.flatnonzero(np.ptp(regressors, axis=0) == 0)).size:
+    spreads, extents = regressors.std(axis=0), np.ptp(regressors, axis=0)
+    if (flat := np.flatnonzero(extents == 0)).size:
         raise InputError(f"x has a constant column, {names[flat[0]]}. Pass x without it.")
     terms = math.comb(d + check_count(order, "order", 0), d)
     needed = 2 * terms if min_neighbours is None else min_neighbours
@@ -167,7 +167,7 @@ def local_quantile_regression(
     centres, repeats = _distinct_rows(points)
     factors = _term_factors(d, order)
     shapes = widths / widths[:, :1]
-    shared = np.allclose(shapes, shapes[0], rtol=1e-12)
+    shared = np.allclose(shapes, shapes[0], rtol=1e-12, atol=0)
     distances = [
         _neighbour_distances(sorted_x / shape, centres / shape, needed)
         for shape in (shapes[:1] if shared else shapes)
@@ -176,17 +176,17 @@ def local_quantile_regression(
     def fit(k: int) -> tuple[Floats, Floats, int]:
         usual = SUPPORT * widths[k, 0]
         distance = distances[0 if shared else k]
-        reaches = np.where(distance < usual, usual, WIDENING_MARGIN * distance)
-        coef, rank = np.empty((len(centres), terms)), np.empty(len(centres), np.int64)
+        reaches = np.where(distance < usual * (1 - LEAST_WEIGHT), usual, WIDENING_MARGIN * distance)
+        # A reach below the rounding of its centre would hold no row at all.
+        reaches = np.maximum(reaches, 1e-13 * np.abs(centres[:, 0]))
+        coef, slopes = np.empty((len(centres), terms)), np.empty((len(centres), d))
         scaled_x, scaled_centres = floats((sorted_x / shapes[k]).T), floats(centres / shapes[k])
-        status = solve_local(
-            scaled_y, scaled_x, scaled_centres, reaches, factors, quantiles[k], coef, rank
-        )
+        inputs = scaled_y, scaled_x, extents / shapes[k], scaled_centres, reaches, factors
+        status = solve_local(*inputs, quantiles[k], coef, slopes)
         if status != OPTIMAL:
             raise stalled()
-        slopes = coef[:, 1 : d + 1] if order else np.zeros((len(centres), d))
         widened = int((reaches > usual)[repeats].sum())
-        return coef[repeats], (slopes / (reaches[:, None] * shapes[k]))[repeats], widened
+        return coef[repeats], (slopes / shapes[k])[repeats], widened
 
     cost = 5e-9 * quantiles.size * len(centres) * n * terms / 2
     fits = run_all(fit, range(quantiles.size), cost, "local fits")

@@ -1,0 +1,16 @@
+"""Fills the compile cache once, so that jobs which start together do not each compile."""
+
+import numpy as np
+
+import qregime
+
+
+def compile_kernels() -> None:
+    """Compile every kernel, or load it from the cache, by running the library on tiny data."""
+    x, noise = np.random.default_rng(0).standard_normal((2, 60))
+    y, X = x + noise, np.column_stack([np.ones_like(x), x])
+    qregime.local_quantile_regression(y, x, 0.5)
+    qregime.specification_test(y, X, 0.5, draws=9)
+    qregime.specification_test(y, X, 0.5, "subsampling", subsample_size=50)
+    qregime.threshold_test(y, X, x, 0.5, draws=9)
+    qregime.mean_threshold_test(y, X, x, draws=9)
