@@ -4,7 +4,7 @@ import os
 import sys
 import time
 
-from qregime.pipeline import plan
+from qregime.pipeline import layout
 from qregime.pipeline.rules import SHARD, Jobs, check_config_files, print_failures
 from qregime.studies.analyses import ANALYSES
 

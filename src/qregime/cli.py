@@ -105,10 +105,10 @@ def _read(arguments: argparse.Namespace) -> None:
 
     from qregime.data.readers import read_file, read_series
     from qregime.data.spec import SeriesSpec
-    from qregime.studies.validation import validate
+    from qregime.studies.validation import validate_flags
 
     given = _given(arguments, *READ_FLAGS, "day_first", "missing")
-    spec = validate(SeriesSpec, {"file": arguments.source, **given})
+    spec = validate_flags(SeriesSpec, {"file": arguments.source, **given})
     as_of = spec.vintage if isinstance(spec.vintage, date) else None
     series = read_series(read_file(Path(arguments.source)), arguments.source, spec, as_of=as_of)
     for note in series.notes:
@@ -129,6 +129,9 @@ def main(argv: list[str] | None = None) -> int:
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Python would complain again on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        print("Stopped. Type the same command to go on.", file=sys.stderr)
+        return 130
     except (QRegimeError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

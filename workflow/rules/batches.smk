@@ -1,9 +1,9 @@
 # Screens of many series, and studies over many vintages: gather the data once, then test in batches.
 
-SCREEN_DATA = plan.SCREEN.replace("{part}", "members")
-SCREEN_BATCH = plan.SCREEN.replace("{part}", "batch-{batch}")
-REALTIME_DATA = plan.REALTIME.replace("{part}", "members")
-REALTIME_BATCH = plan.REALTIME.replace("{part}", "batch-{batch}")
+SCREEN_DATA = layout.SCREEN.replace("{part}", "members")
+SCREEN_BATCH = layout.SCREEN.replace("{part}", "batch-{batch}")
+REALTIME_DATA = layout.REALTIME.replace("{part}", "members")
+REALTIME_BATCH = layout.REALTIME.replace("{part}", "batch-{batch}")
 
 
 rule screen_data:

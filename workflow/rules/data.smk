@@ -4,9 +4,9 @@
 
 rule acquire:
     input:
-        jobs.inputs(plan.SOURCE),
+        jobs.inputs(layout.SOURCE),
     output:
-        plan.SOURCE,
+        layout.SOURCE,
     log:
         "logs/{release}/acquire/{name}.log",
     localrule: True
@@ -14,7 +14,7 @@ rule acquire:
         mem_mb=1000,
         runtime=30,
     params:
-        task=jobs.task(plan.SOURCE),
+        task=jobs.task(layout.SOURCE),
     message:
         "Getting {wildcards.name}"
     shell:
@@ -23,9 +23,9 @@ rule acquire:
 
 rule clean:
     input:
-        jobs.inputs(plan.CLEAN),
+        jobs.inputs(layout.CLEAN),
     output:
-        plan.CLEAN,
+        layout.CLEAN,
     log:
         "logs/{release}/clean/{name}.log",
     localrule: True
@@ -33,7 +33,7 @@ rule clean:
         mem_mb=1000,
         runtime=10,
     params:
-        task=jobs.task(plan.CLEAN),
+        task=jobs.task(layout.CLEAN),
     message:
         "Cleaning {wildcards.name}"
     shell:

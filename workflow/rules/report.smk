@@ -8,7 +8,7 @@ for target, folder in {"report": jobs.plan.report, **jobs.plan.targets}.items():
         input:
             jobs.inputs(f"{folder}/index.html"),
         output:
-            [report(f"{folder}/{file}", category=folder) for file in plan.REPORT_FILES],
+            [report(f"{folder}/{file}", category=folder) for file in layout.REPORT_FILES],
         log:
             f"logs/{folder}.log",
         threads: min(workflow.cores, 4)

@@ -2,21 +2,21 @@
 
 
 def study_file(part):
-    return plan.STUDY.replace("{part}", part)
+    return layout.STUDY.replace("{part}", part)
 
 
 rule kernels:
     input:
-        jobs.inputs(plan.KERNELS),
+        jobs.inputs(layout.KERNELS),
     output:
-        plan.KERNELS,
+        layout.KERNELS,
     log:
         "logs/kernels.log",
     resources:
         mem_mb=2000,
         runtime=15,
     params:
-        task=jobs.task(plan.KERNELS),
+        task=jobs.task(layout.KERNELS),
     message:
         "Compiling the solver, if it has changed"
     shell:
@@ -67,16 +67,16 @@ for analysis in [*ANALYSES, "paper", "changes"]:
 
 rule bridge_tables:
     input:
-        jobs.inputs(plan.BRIDGE),
+        jobs.inputs(layout.BRIDGE),
     output:
-        plan.BRIDGE,
+        layout.BRIDGE,
     log:
         "logs/bridge_tables.log",
     resources:
         mem_mb=1000,
         runtime=15,
     params:
-        task=jobs.task(plan.BRIDGE),
+        task=jobs.task(layout.BRIDGE),
     message:
         "Simulating critical values for tables I and II"
     shell:

@@ -1,5 +1,6 @@
 """Runs one job of the workflow: ``python -m qregime.pipeline TASK THREADS LOG``."""
 
+import gc
 import json
 import os
 import sys
@@ -28,9 +29,15 @@ def main(word: str, threads: str, log: str) -> int:
                 cause = f"{type(error).__name__}: {cause}. This is a fault in qregime; see {log}."
             print(f"{FAILURE_MARK}{task['label']}: {cause}", file=stream)
             return 1
-        print(f"Done in {time.perf_counter() - started:.1f} s.", file=stream)
+        elapsed, used = time.perf_counter() - started, time.process_time()
+        print(f"Done in {elapsed:.1f} s, with {used:.1f} s of CPU.", file=stream)
     return 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    # Collecting garbage among the libraries' many objects, while they load and again on exit,
+    # takes a good part of a short job.
+    gc.set_threshold(100_000)
+    status = main(*sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

@@ -9,7 +9,7 @@ from tqdm import tqdm
 from qregime.pipeline.plan import Plan
 from qregime.pipeline.steps import STEPS
 from qregime.studies.config import Config
-from qregime.studies.validation import validate
+from qregime.studies.validation import validate_flags
 
 
 def analyze(
@@ -17,7 +17,7 @@ def analyze(
 ) -> Path:
     """Run the workflow's own steps in this process. Data and results stay under ``out``/work."""
     content = {"series": {name: series}, "studies": {name: {"y": name, **study}}, "compare": "none"}
-    plan = Plan(validate(Config, content | top), f"{out.as_posix()}/work/", out.as_posix())
+    plan = Plan(validate_flags(Config, content | top), f"{out.as_posix()}/work/", out.as_posix())
     page = f"{plan.report}/index.html"
     # The data come first, so that a bad file is refused before anything is compiled.
     jobs = sorted(plan.needed_for(page), key=lambda job: job.step not in ("acquire", "clean"))

@@ -15,7 +15,14 @@ from qregime.studies import reproduction
 from qregime.studies.batches import joint_pvalues, joint_qvalues
 from qregime.studies.config import Config
 from qregime.studies.records import load
-from qregime.studies.tidy import RESULT_COLUMNS, batch_rows, result_rows
+from qregime.studies.tidy import (
+    ESTIMATE_COLUMNS,
+    RESULT_COLUMNS,
+    batch_rows,
+    estimate_rows,
+    result_rows,
+    study_quantities,
+)
 
 
 def write_release_report(task: dict[str, Any]) -> None:
@@ -34,6 +41,9 @@ def write_release_report(task: dict[str, Any]) -> None:
 
     inputs = {f"series {k}": dict(v) for own in studies for k, v in own.sources.items()}
     rows = [result_rows(own.name, own.outcomes) for own in studies]
+    estimates = [
+        estimate_rows(own.name, study_quantities(own.sample, own.outcomes)) for own in studies
+    ]
     batched: dict[str, dict[str, Batched]] = {"screens": {}, "realtime": {}}
     for kind, joint in (("screens", joint_qvalues), ("realtime", joint_pvalues)):
         for name, paths in files[kind].items():
@@ -41,10 +51,12 @@ def write_release_report(task: dict[str, Any]) -> None:
             quantities = _in_order([load(Path(path)) for path in paths["batches"]], list(members))
             batched[kind][name] = run = Batched(quantities, joint(quantities))
             rows.append(batch_rows(name, quantities, run.joint if kind == "screens" else None))
+            estimates.append(estimate_rows(name, quantities))
             inputs |= {f"{kind} {name} {k + 1}": record for k, record in enumerate(sources)}
 
     published = _stacked(compared, reproduction.COLUMNS)
     write_csv(_stacked(rows, RESULT_COLUMNS), folder / "results.csv")
+    write_csv(_stacked(estimates, ESTIMATE_COLUMNS), folder / "estimates.csv")
     write_csv(published, folder / "reproduction.csv")
     write_provenance(folder, config.seed, config.model_dump(mode="json"), inputs)
     release = Release(config, studies, comparisons, bridge, published, **batched)

@@ -1,5 +1,6 @@
 """Starts Snakemake on the packaged workflow, in the current folder."""
 
+import re
 import shutil
 import sys
 import time
@@ -11,6 +12,8 @@ from qregime.errors import QRegimeError
 from qregime.resources import resource_path
 
 STATE = Path(".snakemake")
+# After these, an old report need not be up to date.
+_ONLY_LOOKS = re.compile(r"-[np]*n|--(dry|help|list|summary|dag|rulegraph|unlock|report|until)|-h")
 
 
 def run_workflow(arguments: list[str]) -> int:
@@ -42,12 +45,12 @@ def run_workflow(arguments: list[str]) -> int:
     if status and any(STATE.glob("locks/*")):
         print("If no other run is at work here, run again with --unlock first.", file=sys.stderr)
     if status == 0:
-        _print_reports(started)
+        _print_reports(started, is_full_run=not any(map(_ONLY_LOOKS.match, arguments)))
     return status
 
 
-def _print_reports(since: float) -> None:
+def _print_reports(since: float, is_full_run: bool) -> None:
     pages = sorted(Path("reports").rglob("index.html"))
     written = [page for page in pages if page.stat().st_mtime >= since]
-    for page in written or pages:
+    for page in written or (pages if is_full_run else []):
         print(f"{'Report' if written else 'Report, unchanged'}: {page}")

@@ -6,33 +6,34 @@ The Snakefile imports this, so it loads no numerics.
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
 from qregime.data.bundled import bundled_file
 from qregime.data.spec import SeriesSpec
-from qregime.errors import ConfigError, DataError
-from qregime.file_names import file_stem
-from qregime.pipeline.tasks import DATA_CODE, STATISTICS_CODE, STUDY_CODE, code_digest, encode
+from qregime.errors import ConfigError
+from qregime.pipeline.earlier import earlier_release
+from qregime.pipeline.layout import (
+    BRIDGE,
+    CLEAN,
+    KERNELS,
+    REALTIME,
+    REPORT,
+    SCREEN,
+    SOURCE,
+    STUDY,
+    Layout,
+)
+from qregime.pipeline.tasks import DATA_CODE, STUDY_CODE, code_digest, encode, file_digest
 from qregime.resources import resource_path
-from qregime.storage import load_json
 from qregime.studies.analyses import ANALYSES
 from qregime.studies.config import Config, Study
 
-SOURCE = "data/clean/{release}/{name}.source.json"
-CLEAN = "data/clean/{release}/{name}.json"
-STUDY = "results/{release}/studies/{name}/{part}.json"
-SCREEN = "results/{release}/screens/{name}/{part}.json"
-REALTIME = "results/realtime/{name}/{part}.json"
-BRIDGE = "results/bridge_tables.json"
-KERNELS = "results/kernels.json"
-REPORT = "reports/{release}"
-REPORT_FILES = ("index.html", "report.pdf", "results.csv", "reproduction.csv", "provenance.json")
 RESERVED_TARGETS = {
     *("all", "simulations", "calibration", "tables", "figures", "report", "acquire", "clean"),
-    *("sample", "paper", "changes", "kernels", *ANALYSES),
+    *("sample", "paper", "changes", "kernels", "shard", "bridge_tables", *ANALYSES),
+    *("screen_data", "screen_batch", "realtime_data", "realtime_batch"),
 }
 
 _SOURCE_KEYS = {"fred", "bea", "file", "french", "vintage"}
@@ -71,7 +72,9 @@ class Plan:
     """All jobs for one release, by their output, in an order in which they can run."""
 
     def __init__(self, config: Config, root: str = "", report: str | None = None) -> None:
-        self.config, self.release, self._root = config, config.release, root
+        self.config, self.release = config, config.release
+        self._layout = Layout(config.release, root)
+        self._path = self._layout.path
         self.report = report or self._path(REPORT)
         self._shared = {"seed": config.seed, "store": f"{root}data/raw"}
         self._endpoints = {"endpoints": dump(config.endpoints)}
@@ -107,21 +110,17 @@ class Plan:
                 wanted.update(job.needs)
         return (job for job in self.jobs.values() if job.output in wanted)
 
-    def _path(self, pattern: str, name: str = "", part: str = "", release: str = "") -> str:
-        stem = file_stem(name) if name else ""
-        return self._root + pattern.format(release=release or self.release, name=stem, part=part)
-
     def _add(self, step: str, output: str, needs: list[str], label: str, **task: Any) -> str:
         self.jobs[output] = Job(step, output, needs, task, label)
         return output
 
-    def _local_files(self, spec: SeriesSpec, release: str) -> list[str]:
-        """A user's file that is missing is no input: the job then says so, in plain words."""
+    def _local_content(self, spec: SeriesSpec, release: str) -> list[str]:
+        """Digests of the local files that a series comes from."""
         if path := spec.file_path(release):
-            return [str(path)] if path.is_file() else []
+            return [file_digest(path)]
         if spec.fred and spec.effective_release(release) == "bundled":
             files = [bundled_file(spec.fred), resource_path("data/bundled/catalog.json")]
-            return [str(file) for file in files if file]
+            return [file_digest(file) for file in files if file]
         return []
 
     def _series(self, name: str) -> tuple[str, str]:
@@ -130,8 +129,9 @@ class Plan:
         source = self._add(
             "acquire",
             self._path(SOURCE, name),
-            self._local_files(spec, self.release),
+            [],
             name,
+            content=self._local_content(spec, self.release),
             spec=dump(spec, include=keys),
             release=self.release,
             store=self._shared["store"],
@@ -157,11 +157,11 @@ class Plan:
 
         series = {} if study.data else {each: self._series(each) for each in study.variables}
         cleaned = {each: files[1] for each, files in series.items()}
-        local = [str(study.data.path)] if study.data and study.data.path.is_file() else []
         sample = add(
             "sample",
             "sample",
-            [*cleaned.values(), *local],
+            list(cleaned.values()),
+            content=study.data and file_digest(study.data.path),
             study=dump(study, include=_SAMPLE_KEYS),
             variables=study.variables,
             series=cleaned,
@@ -178,7 +178,7 @@ class Plan:
             )
         sources = {each: files[0] for each, files in series.items()}
         files: dict[str, Any] = {"sample": sample, "outcomes": outcomes, "sources": sources}
-        if earlier := self._earlier_release(name, study):
+        if earlier := earlier_release(self.config, self._layout, name):
             files["changes"] = add(
                 "changes",
                 "changes",
@@ -193,36 +193,6 @@ class Plan:
             )
         return files
 
-    def _earlier_release(self, name: str, study: Study) -> dict[str, Any] | None:
-        """The release to compare with, and its records of the study's series."""
-        choice = self.config.compare
-        if study.data or choice in ("none", self.release):
-            return None
-        if choice == "auto":
-            run = (path.name for path in Path(f"{self._root}results").glob("????-??-??"))
-            dated = sorted((other for other in run if other < self.release), reverse=True)
-            candidates = [] if self.release == "bundled" else [*dated, "bundled"]
-        elif Path(f"{self._root}results", choice).is_dir():
-            candidates = [choice]
-        else:
-            raise ConfigError(f"compare: release {choice} has not been run here; run it first.")
-        specs = {each: self.config.series[each] for each in study.variables}
-        if all(spec.vintage for spec in specs.values()):
-            return None
-        for release in candidates:
-            if not Path(self._path(STUDY, name, "sample", release)).is_file():
-                continue
-            try:
-                saved = {
-                    each: load_json(Path(self._path(SOURCE, each, release=release)), "source")
-                    for each in specs
-                }
-            except (OSError, DataError):
-                continue
-            if all(saved[each]["identifier"] == spec.identifier for each, spec in specs.items()):
-                return {"release": release, "records": {k: v["record"] for k, v in saved.items()}}
-        return None
-
     def _batched(
         self,
         kind: str,
@@ -232,9 +202,9 @@ class Plan:
         model: Any,
         **task: Any,
     ) -> dict[str, Any]:
-        needs, data_code = task.pop("needs"), code_digest(*DATA_CODE, "studies")
+        data_code = code_digest(*DATA_CODE, "studies")
         task |= {"store": self._shared["store"], "code": data_code, **self._endpoints}
-        members = self._add(f"{kind}_data", path("members"), needs, name, **task)
+        members = self._add(f"{kind}_data", path("members"), [], name, **task)
         shared = {"members": members, "batches": batches, "model": model, "seed": self.config.seed}
         parts = [
             self._add(
@@ -259,7 +229,7 @@ class Plan:
             name,
             min(screen.batches, len(screen.fred)) if screen.fred else screen.batches,
             dump(screen, exclude=_PRESENTATION_KEYS),
-            needs=[file for spec in specs for file in self._local_files(spec, self.release)],
+            content=[self._local_content(spec, self.release) for spec in specs],
             screen=dump(screen, include={"file", "fred", "transform", "options"}),
             release=self.release,
         )
@@ -276,9 +246,12 @@ class Plan:
             name,
             min(entry.batches, len(entry.vintages)) if entry.vintages else entry.batches,
             dump(study, exclude=_PRESENTATION_KEYS),
-            needs=sorted(
-                {f for s in local if s.file for d in days for f in self._local_files(s, d)}
-            ),
+            content=[
+                self._local_content(spec.model_copy(update={"vintage": None}), day)
+                for spec in local
+                if spec.file
+                for day in days
+            ],
             entry=dump(entry, exclude={"title", "batches"}),
             series={each: dump(spec) for each, spec in series.items()},
         )
@@ -291,7 +264,7 @@ class Plan:
             "realtime": {name: self._realtime(name) for name in config.realtime if is_main},
         }
         if is_main and any(config.studies[name].paper for name in studies):
-            code = code_digest(*STATISTICS_CODE, "studies", "published")
+            code = code_digest(*STUDY_CODE, "published")
             files["bridge"] = self._add(
                 "bridge_tables",
                 self._path(BRIDGE),

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from qregime.errors import ConfigError, QRegimeError
-from qregime.pipeline.plan import KERNELS, Job, Plan
+from qregime.pipeline.layout import KERNELS
+from qregime.pipeline.plan import Job, Plan
 from qregime.pipeline.tasks import FAILURE_MARK, STATISTICS_CODE, code_digest
 from qregime.simulation.plan import Suite, plan_shards
 from qregime.studies.config import Config

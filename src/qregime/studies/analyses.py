@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import qregime
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.studies import settings as options
+from qregime.studies.suggestions import suggest
 
 if TYPE_CHECKING:
     from qregime.studies.sample import Sample
@@ -141,12 +142,13 @@ def location_scale(sample: Sample, request: Request) -> Parts:
 
 
 def stability(sample: Sample, request: Request) -> Parts:
-    own = request.settings
+    own, (y, X) = request.settings, sample.design()
     tuning = own.model_dump(include={"standardize", "block_length", "bandwidth", "trim"})
     return {
         method: partial(
             qregime.stability_test,
-            *sample.design(),
+            y,
+            X,
             request.taus,
             method,
             **tuning,
@@ -183,16 +185,13 @@ def distribution(sample: Sample, request: Request) -> Parts:
 
 def breaks(sample: Sample, request: Request) -> Parts:
     tuning = request.settings.model_dump(exclude={"taus", "draws"})
-    return {
-        "fit": lambda: qregime.date_breaks(
-            *sample.design(), request.taus, **tuning, **request.limit
-        )
-    }
+    y, X = sample.design()
+    return {"fit": partial(qregime.date_breaks, y, X, request.taus, **tuning, **request.limit)}
 
 
 def _regressors(X: Any, names: tuple[str, ...]) -> Any:
     if unknown := [name for name in names if name not in X]:
-        raise InputError(f"There is no regressor {unknown[0]!r}; choose from {', '.join(X)}.")
+        raise InputError(f"There is no regressor {unknown[0]!r}. {suggest(unknown[0], X)}")
     return X[list(names)]
 
 

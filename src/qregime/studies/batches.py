@@ -13,7 +13,7 @@ from qregime.data.cleaning import CleanSeries, clean
 from qregime.data.readers import read_columns, read_vintages
 from qregime.data.series import RawSeries
 from qregime.data.spec import Endpoints, SeriesSpec
-from qregime.errors import DataError, QRegimeError
+from qregime.errors import DataError, DownloadError, QRegimeError
 from qregime.studies.battery import WHOLE, run_leads
 from qregime.studies.config import Model, RealTime, Screen, Study
 from qregime.studies.multiplicity import false_discovery_rates
@@ -30,6 +30,13 @@ SCREENED = "y"
 def _or_reason(make: Callable[..., dict[str, CleanSeries]], *arguments: Any) -> Any:
     try:
         return make(*arguments)
+    except DownloadError as error:
+        from qregime.data.client import RefusedError
+
+        # An outage stops the run: saved as a series' reason, it would never be tried again.
+        if not isinstance(error, RefusedError):
+            raise
+        return str(error)
     except QRegimeError as error:
         return str(error)
 
@@ -115,16 +122,24 @@ def run_members(study: Study, members: Members, seed: int, least_draws: int = 0)
     rows: list[tuple[Any, ...]] = []
     for name, series in tqdm(members.items(), leave=False, delay=5, disable=None):
         try:
-            if isinstance(series, str):
-                raise DataError(series)
-            sample = time_series_sample(study, series)
-        except QRegimeError as error:
-            rows.append((name, "sample", WHOLE, *Quantity("skipped", label=str(error))))
-            continue
-        transform = Quantity("transform", label=series[study.y].transform)
-        found = headline_quantities(sample, run_leads(study, sample, seed, least_draws))
-        rows += [(name, *row) for row in [("sample", WHOLE, *transform), *found]]
+            found = _member_rows(study, series, seed, least_draws)
+        except Exception as error:
+            # Even a fault of ours in one series must not cost the results of all the others.
+            fault = f"This is a fault in qregime: {type(error).__name__}: "
+            reason = f"{'' if isinstance(error, QRegimeError) else fault}{error}"
+            found = [("sample", WHOLE, *Quantity("skipped", label=reason))]
+        rows += [(name, *row) for row in found]
     return pd.DataFrame(rows, columns=["member", *QUANTITY_COLUMNS])
+
+
+def _member_rows(
+    study: Study, series: Mapping[str, CleanSeries] | str, seed: int, least_draws: int
+) -> list[tuple[Any, ...]]:
+    if isinstance(series, str):
+        raise DataError(series)
+    sample = time_series_sample(study, series)
+    transform = ("sample", WHOLE, *Quantity("transform", label=series[study.y].transform))
+    return [transform, *headline_quantities(sample, run_leads(study, sample, seed, least_draws))]
 
 
 def joint_pvalues(quantities: pd.DataFrame) -> pd.DataFrame:
@@ -135,4 +150,5 @@ def joint_pvalues(quantities: pd.DataFrame) -> pd.DataFrame:
 
 
 def joint_qvalues(quantities: pd.DataFrame) -> pd.DataFrame:
-    return joint_pvalues(quantities).apply(false_discovery_rates)
+    pvalues = joint_pvalues(quantities)
+    return pvalues.assign(**{str(k): false_discovery_rates(p) for k, p in pvalues.items()})

@@ -11,12 +11,13 @@ from qregime.studies.battery import run_leads
 from qregime.studies.config import Study
 from qregime.studies.revisions import rebase_factor, revisions
 from qregime.studies.sample import time_series_sample
-from qregime.studies.tidy import QUANTITY_COLUMNS, headline_quantities
+from qregime.studies.tidy import study_quantities
 
 STAGES = ("old", "revised", "new")
 # From the most to the least important.
 VERDICTS = ("flipped", "changed", "within simulation error", "unchanged")
 SIGNIFICANCE = 0.05
+KEYS = ["analysis", "kind", "term", "tau"]
 
 Release = Mapping[str, CleanSeries]
 
@@ -38,10 +39,12 @@ def compare_releases(
     study: Study, releases: Mapping[str, Release], scales: Mapping[str, float], seed: int
 ) -> Changes:
     """Rerun the study on both releases with today's settings, so that only the data differ."""
-    # The bundled release has no date in its name, so the data say which is the older.
-    (old_name, old), (new_name, new) = sorted(
-        releases.items(), key=lambda release: release[1][study.y].values.index[-1]
-    )
+    old_name, new_name = sorted(releases, key=lambda name: (name != "bundled", name))
+    ends = {name: data[study.y].values.index[-1] for name, data in releases.items()}
+    # The bundled release has no date in its name, so the data say whether it is the older.
+    if old_name == "bundled" and ends[old_name] > ends[new_name]:
+        old_name, new_name = new_name, old_name
+    old, new = releases[old_name], releases[new_name]
     revised = {
         name: replace(series, values=series.values.where(_had_value(series, old[name])))
         for name, series in new.items()
@@ -52,9 +55,12 @@ def compare_releases(
         if k and sample.frame.equals(samples[k - 1].frame):
             tables.append(tables[-1])
             continue
-        rows = headline_quantities(sample, run_leads(study, sample, seed))
-        table = pd.DataFrame(rows, columns=QUANTITY_COLUMNS).drop(columns=["part", "statistic"])
-        tables.append(table[(table["analysis"] != "sample") | (table["term"] == "lags")])
+        table = study_quantities(sample, run_leads(study, sample, seed))
+        is_result = (table["analysis"] != "sample") & (table["kind"] != "warning")
+        kept = table[is_result | (table["term"] == "lags")]
+        # A skipped analysis has no number, but whether it was skipped is compared too.
+        values = kept["value"].mask(kept["kind"] == "skipped", 1.0)
+        tables.append(kept[[*KEYS, "label", "draws"]].assign(value=values))
     return Changes(
         old_name,
         new_name,
@@ -71,11 +77,10 @@ def _had_value(series: CleanSeries, old: CleanSeries) -> pd.Series:
 
 
 def _side_by_side(tables: list[pd.DataFrame]) -> pd.DataFrame:
-    keys = ["analysis", "kind", "term", "tau"]
-    merged = pd.concat(tables)[keys].drop_duplicates()
+    merged = pd.concat(tables)[KEYS].drop_duplicates()
     for stage, table in zip(STAGES, tables, strict=True):
         names = {"value": stage, "label": f"{stage}_label", "draws": f"{stage}_draws"}
-        merged = merged.merge(table.rename(columns=names), on=keys, how="left")
+        merged = merged.merge(table.rename(columns=names), on=KEYS, how="left")
     merged["draws"] = merged[[f"{stage}_draws" for stage in STAGES]].max(axis=1)
     merged["verdict"] = _verdicts(merged, "old", "new")
     moved = [
@@ -98,7 +103,7 @@ def _verdicts(table: pd.DataFrame, before: str, after: str) -> np.ndarray:
     same = np.isclose(a, b, rtol=1e-8, atol=0, equal_nan=True)
     variance = (a * (1 - a) + b * (1 - b)).where(is_pvalue) / table["draws"].replace(0, np.nan)
     is_noise = (a - b).abs() <= 2 * np.sqrt(variance)
-    flips = (is_pvalue & a.notna() & b.notna() & ((a <= SIGNIFICANCE) != (b <= SIGNIFICANCE))) | (
-        (table["term"] == "breaks") & (a != b)
-    )
+    crosses = is_pvalue & ((a <= SIGNIFICANCE) != (b <= SIGNIFICANCE))
+    counts_breaks = (table["kind"] == "count") & (table["term"] == "breaks")
+    flips = a.notna() & b.notna() & (crosses | counts_breaks)
     return np.select([same, is_noise, flips], [VERDICTS[3], VERDICTS[2], VERDICTS[0]], VERDICTS[1])

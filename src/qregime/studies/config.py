@@ -20,7 +20,7 @@ from qregime.studies.settings import (
     SplitSettings,
     Taus,
 )
-from qregime.studies.suggestions import require_known
+from qregime.studies.suggestions import require_known, suggest
 
 DECILES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 Paper = Literal["galvao2009", "wu2014", "pennsylvania", "magellan"]
@@ -32,8 +32,9 @@ def _release_name(value: Any) -> Any:
     try:
         return date.fromisoformat(str(value)).isoformat()
     except ValueError:
+        hint = ". " + suggest(word, ("bundled", "latest")) if (word := str(value)).isalpha() else ""
         raise ValueError(
-            f"{value!r} is not a release: write bundled, latest or YYYY-MM-DD"
+            f"{value!r} is not a release: write bundled, latest or YYYY-MM-DD{hint}"
         ) from None
 
 
@@ -113,9 +114,11 @@ class Model(Section):
         if isinstance(value, str | list | tuple):
             named = [value] if isinstance(value, str) else value
             return dict.fromkeys(ANALYSES) | {str(name): {} for name in named}
+        if value is None or isinstance(value, bool):
+            return dict.fromkeys(ANALYSES) if value is False else {}
         if not isinstance(value, dict):
-            return {} if value is None else value
-        switches = {True: {}, None: {}, False: None}
+            return value
+        switches: dict[bool | None, Any] = {True: {}, None: {}, False: None}
         return {
             name: switches[own] if own is None or isinstance(own, bool) else own
             for name, own in value.items()
@@ -175,8 +178,10 @@ class Study(Model):
 
 
 class Screen(Model):
-    file: str | None = Field(default=None, description="Screen every column of this file,")
-    fred: Names | None = Field(default=None, min_length=1, description="or these FRED ids.")
+    file: str | None = Field(default=None, description="A file, every column of which is screened.")
+    fred: Names | None = Field(
+        default=None, min_length=1, description="FRED ids, in place of file."
+    )
     transform: Transform | None = Field(
         default=None, description="Default: a column's FRED-MD code if it has one, else level."
     )
@@ -195,6 +200,8 @@ class Screen(Model):
             raise ValueError("give either file or fred")
         for key in self.options:
             require_known(key, SeriesSpec.model_fields.keys() - {"file", "fred"}, "option")
+        if any(self.split_for(name).variable for name in self.enabled):
+            raise ValueError("a screen splits each series by its own past; remove variable")
         self.series_specs()
         return self
 
@@ -208,9 +215,11 @@ class Screen(Model):
 class RealTime(Section):
     study: str = Field(description="The study to rerun on each vintage.")
     vintages: Annotated[tuple[date, ...], *OneOrMore] | None = Field(
-        default=None, min_length=1, description="Dates at which to get its series from ALFRED,"
+        default=None, min_length=1, description="The dates at which to get its series."
     )
-    file: str | None = Field(default=None, description="or a file with y's vintages as columns.")
+    file: str | None = Field(
+        default=None, description="In place of vintages: a file with y's vintages as columns."
+    )
     options: ReadOptions = Field(default=ReadOptions(), description="How to read that file.")
     title: str | None = Field(default=None, description="The heading in the report.")
     batches: Count = Field(default=4, description="How many jobs share the vintages.")

@@ -23,6 +23,8 @@ PERIODS = {"M": "M", "Q": "Q", "A": "Y"}
 ROWS_PER_LAG = 10
 # The tests' size is calibrated up to an autocorrelation of 0.9.
 MOST_PERSISTENCE = 0.95
+# In interquartile ranges from the median; many series of 2020 lie beyond it.
+EXTREME = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +98,8 @@ def time_series_sample(study: "Study", series: Mapping[str, CleanSeries]) -> Sam
         check_usable(frame[name], name)
         if caution := unit_root_warning(frame[name]) or _persistence_warning(frame[name]):
             cautions.append(f"{name}: {caution}" if len(series) > 1 else caution)
+        if caution := _outlier_warning(_with_periods(frame, main.frequency)[name]):
+            cautions.append(f"{name}: {caution}" if len(series) > 1 else caution)
     sample = Sample(
         _with_periods(frame, main.frequency),
         study.y,
@@ -137,6 +141,19 @@ def _persistence_warning(values: pd.Series) -> str | None:
     return (
         f"The series is close to a unit root (first autocorrelation {correlation:.3f}), and the "
         "tests may not hold their size. Consider transform: diff or log_diff."
+    )
+
+
+def _outlier_warning(values: pd.Series) -> str | None:
+    lower, median, upper = values.quantile([0.25, 0.5, 0.75])
+    distances = (values - median).abs().dropna()
+    if upper == lower or distances.max() <= EXTREME * (upper - lower):
+        return None
+    when = distances.index.astype(str)[int(distances.argmax())]
+    return (
+        f"The value of {when} lies {distances.max() / (upper - lower):,.0f} interquartile ranges "
+        "from the median. As a regressor it can dominate the slopes and the tests; consider the "
+        "series' `exclude` setting."
     )
 
 

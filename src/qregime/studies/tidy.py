@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import qregime
+from qregime.studies.analyses import ANALYSES
 from qregime.studies.battery import WHOLE, Outcome
 from qregime.studies.sample import Sample
 
@@ -14,6 +15,7 @@ RESULT_COLUMNS = [
     *("study", "test", "tau", "statistic", "pvalue"),
     *("critical_10", "critical_5", "critical_1", "n", "draws", "qvalue", "recommended", "note"),
 ]
+ESTIMATE_COLUMNS = ["study", "analysis", "term", "tau", "value", "std_error", "date"]
 # The parts that are the recommended default of their analysis, if run with default settings.
 RECOMMENDED = {
     "linearity": ("score",),
@@ -85,6 +87,9 @@ class Quantity(NamedTuple):
     # For a p-value.
     statistic: float = np.nan
     draws: int = 0
+    recommended: bool = False
+    # For an estimate.
+    std_error: float = np.nan
 
 
 QUANTITY_COLUMNS = ["analysis", "part", *Quantity._fields]
@@ -100,11 +105,18 @@ def headline_quantities(sample: Sample, outcomes: Mapping[str, Outcome]) -> list
     ]
     rows: list[tuple[Any, ...]] = [("sample", WHOLE, *fact) for fact in facts]
     for analysis, outcome in outcomes.items():
-        if outcome.lead is None:
-            found = [Quantity("skipped", label=outcome.skipped[outcome.main])]
-        else:
-            found = list(_quantities(outcome.lead))
-        rows += [(analysis, outcome.main, *quantity) for quantity in found]
+        part, lead = outcome.main, outcome.lead
+        if lead is None:
+            rows.append((analysis, part, *Quantity("skipped", label=outcome.skipped[part])))
+            continue
+        found = [*_quantities(lead), *(Quantity("warning", label=note) for note in lead.notes)]
+        if isinstance(lead, qregime.TestResult):
+            recommended = bool(is_recommended(analysis, part, lead))
+            found = [quantity._replace(recommended=recommended) for quantity in found]
+            part = next(iter(variants(part, lead)))
+        elif isinstance(lead, qregime.BreakFit):
+            part = "0_against_1"
+        rows += [(analysis, part, *quantity) for quantity in found]
     return rows
 
 
@@ -128,37 +140,43 @@ def _quantities(result: Any) -> Iterator[Quantity]:
                 yield Quantity("threshold", "threshold", tau, threshold)
         for row in result.to_frame().to_dict("records"):
             term = f"{row.get('regime', '')} {row['term']}".strip()
-            yield Quantity("estimate", term, row["tau"], row["coef"])
+            yield Quantity("estimate", term, row["tau"], row["coef"], std_error=row["std_error"])
+
+
+def study_quantities(sample: Sample, outcomes: Mapping[str, Outcome]) -> pd.DataFrame:
+    analyses = {name: outcome for name, outcome in outcomes.items() if name in ANALYSES}
+    return pd.DataFrame(headline_quantities(sample, analyses), columns=QUANTITY_COLUMNS)
+
+
+def estimate_rows(name: str, quantities: pd.DataFrame) -> pd.DataFrame:
+    """The coefficients, thresholds and break dates of a study, or of each member of a batch."""
+    rows = quantities[quantities["kind"].isin(["estimate", "threshold", "date", "count"])]
+    is_date = rows["kind"] == "date"
+    return rows.assign(
+        study=name + "/" + rows["member"] if "member" in rows else name,
+        value=rows["value"].mask(is_date),
+        date=rows["label"].where(is_date, ""),
+    )[ESTIMATE_COLUMNS]
 
 
 def batch_rows(name: str, quantities: pd.DataFrame, qvalues: pd.DataFrame | None) -> pd.DataFrame:
     """Rows for the members of a screen, with its q-values, or of a run over vintages."""
-    tests = quantities[quantities["kind"].isin(["pvalue", "skipped"])].reset_index(drop=True)
-    is_skipped = tests["kind"] == "skipped"
-    frame = pd.DataFrame(
-        {
-            "study": name + "/" + tests["member"],
-            "test": tests["analysis"] + "." + tests["part"],
-            "tau": tests["tau"],
-            "statistic": tests["statistic"],
-            "pvalue": tests["value"],
-            "draws": tests["draws"].replace(0, None),
-            "recommended": [
-                part in RECOMMENDED.get(analysis, ())
-                for analysis, part in zip(tests["analysis"], tests["part"], strict=True)
-            ]
-            & ~is_skipped,
-            "note": ("Skipped: " + tests["label"]).where(is_skipped, ""),
-        }
+    kinds = quantities["kind"]
+    counts = quantities[(kinds == "count") & (quantities["term"] == "rows")]
+    warnings = quantities[kinds == "warning"].groupby(["member", "analysis"])["label"]
+    notes = warnings.agg(" ".join).to_dict()
+    adjusted = {} if qvalues is None else qvalues.stack().to_dict()
+    tests = quantities[kinds.isin(["pvalue", "skipped"])].reset_index(drop=True)
+    keys = pd.Series(zip(tests["member"], tests["analysis"], strict=True), dtype=object)
+    frame = tests.assign(
+        study=name + "/" + tests["member"],
+        test=tests["analysis"] + "." + tests["part"],
+        pvalue=tests["value"],
+        n=tests["member"].map(counts.set_index("member")["value"]),
+        draws=tests["draws"].where(tests["draws"] > 0),
+        qvalue=keys.map(lambda key: adjusted.get(key, np.nan)).where(tests["tau"].isna()),
+        note=("Skipped: " + tests["label"]).where(
+            tests["kind"] == "skipped", keys.map(lambda key: notes.get(key, ""))
+        ),
     )
-    rows = quantities[(quantities["kind"] == "count") & (quantities["term"] == "rows")].set_index(
-        "member"
-    )["value"]
-    frame["n"] = tests["member"].map(rows)
-    if qvalues is not None:
-        adjusted = qvalues.stack().to_dict()
-        keys = zip(tests["member"], tests["analysis"], strict=True)
-        frame["qvalue"] = pd.Series([adjusted.get(key, np.nan) for key in keys]).where(
-            tests["tau"].isna()
-        )
     return frame.reindex(columns=RESULT_COLUMNS).astype({"n": "Int64", "draws": "Int64"})

@@ -18,13 +18,37 @@ def validate(model: type[Parsed], content: Mapping[str, Any]) -> Parsed:
     try:
         return model.model_validate(content)
     except ValidationError as error:
-        problems: dict[str, str] = {}
-        for problem in error.errors():
-            place, sentence = _describe(model, problem)
-            # A value that fits no member of a union fails once for each.
-            problems.setdefault(place, sentence)
-        lines = [f"{place}: {text}" if place else text for place, text in problems.items()]
+        lines = [_line(".".join(place), text) for place, text in _problems(model, error).items()]
         raise ConfigError("The config is invalid. " + "\n".join(lines)) from None
+
+
+def validate_flags(model: type[Parsed], content: Mapping[str, Any]) -> Parsed:
+    """For keys that were given on the command line, where each is a flag of the same name."""
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        lines = [
+            _line(f"--{place[-1].replace('_', '-')}" if _is_flag(place) else "", text)
+            for place, text in _problems(model, error).items()
+        ]
+        raise ConfigError("\n".join(lines)) from None
+
+
+def _is_flag(place: tuple[str, ...]) -> bool:
+    # Two steps lead to a whole series or study, or to one of the endpoints.
+    return len(place) in (1, 3) and place[-1] not in ("file", "fred", "endpoints")
+
+
+def _line(place: str, text: str) -> str:
+    return f"{place}: {text}" if place else text
+
+
+def _problems(model: type[BaseModel], error: ValidationError) -> dict[tuple[str, ...], str]:
+    problems: dict[tuple[str, ...], str] = {}
+    for problem in error.errors():
+        # A value that fits no member of a union fails once for each.
+        problems.setdefault(*_describe(model, problem))
+    return problems
 
 
 def _members(annotation: Any) -> Iterator[Any]:
@@ -33,7 +57,7 @@ def _members(annotation: Any) -> Iterator[Any]:
         yield from _members(argument)
 
 
-def _describe(root: type[BaseModel], problem: Any) -> tuple[str, str]:
+def _describe(root: type[BaseModel], problem: Any) -> tuple[tuple[str, ...], str]:
     """Follow an error's location through the models, leaving out pydantic's own labels."""
     annotation: Any = root
     place: list[str] = []
@@ -47,9 +71,7 @@ def _describe(root: type[BaseModel], problem: Any) -> tuple[str, str]:
         elif step in model.model_fields:
             annotation = model.model_fields[step].annotation
         else:
-            return ".".join(
-                place
-            ), f"unknown key {step!r}. {suggest(str(step), model.model_fields)}"
+            return tuple(place), f"unknown key {step!r}. {suggest(str(step), model.model_fields)}"
         place.append(str(step))
     value = problem["input"]
     words = [w for m in _members(annotation) if get_origin(m) is Literal for w in get_args(m)]
@@ -63,15 +85,20 @@ def _describe(root: type[BaseModel], problem: Any) -> tuple[str, str]:
         sentence = f"write keys and values, as in {{key: value}}, not {value!r}."
     else:
         sentence = f"{re.sub('^Input', 'the value', problem['msg'])}, not {value!r}."
-    return ".".join(place), sentence
+    return tuple(place), sentence
 
 
 def check_yaml(path: Path) -> None:
     """Refuse bad syntax, and a key given twice, of which YAML would silently keep the last."""
     try:
         pending = [yaml.compose(path.read_bytes(), yaml.SafeLoader)]
+        content = yaml.safe_load(path.read_bytes())
     except yaml.YAMLError as error:
         raise ConfigError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
+    except ValueError as error:
+        raise ConfigError(f"{path} has a date that does not exist: {error}.") from None
+    if not isinstance(content, dict):
+        raise ConfigError(f"{path} needs keys such as series: and studies:; see docs/config.md.")
     while pending:
         if isinstance(node := pending.pop(), yaml.MappingNode):
             seen = set()

@@ -1,5 +1,6 @@
 """Figures of the library's results. Reports and the results' own ``plot()`` share them."""
 
+from collections.abc import Callable
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -7,7 +8,7 @@ from matplotlib.figure import Figure
 from qregime.report.plots import fits, processes
 from qregime.report.style import figure_style
 
-_PLOTS = {
+_PLOTS: dict[str, Callable[[Any], Figure]] = {
     "QuantileFit": fits.coefficients,
     "ThresholdFit": fits.regimes,
     "MeanThresholdFit": fits.mean_loss_profile,
@@ -20,5 +21,4 @@ _PLOTS = {
 
 def plot_result(result: Any) -> Figure:
     with figure_style():
-        figure: Figure = _PLOTS[type(result).__name__](result)  # type: ignore[operator]
-    return figure
+        return _PLOTS[type(result).__name__](result)

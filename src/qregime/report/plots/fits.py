@@ -25,7 +25,8 @@ Z_95 = 1.959964
 
 def _curve(ax: Axes, taus: Any, values: Any, lower: Any, upper: Any, **style: Any) -> None:
     order = np.argsort(taus)
-    ax.plot(taus[order], values[order], markersize=3, **({"marker": "o"} | style))
+    style.setdefault("marker", "o")
+    ax.plot(taus[order], values[order], markersize=3, **style)
     if taus.size == 1:
         ax.vlines(taus, lower, upper, color=style["color"])
     else:
@@ -63,8 +64,13 @@ def regimes(fit: Any, mean_fit: Any = None, units: str = "") -> Figure:
         axes[k].set(title=name, ylabel="Coefficient")
     _curve(axes[-1], fit.taus, fit.threshold, *fit.interval.T, color=REFERENCE)
     if mean_fit is not None:
-        style = {"color": REFERENCE, "linestyle": "--", "linewidth": 0.9}
-        axes[-1].axhline(mean_fit.threshold, label="Least squares", **style)
+        axes[-1].axhline(
+            mean_fit.threshold,
+            color=REFERENCE,
+            linestyle="--",
+            linewidth=0.9,
+            label="Least squares",
+        )
     axes[-1].set(title="Threshold γ", ylabel=wrapped(in_units(fit.variable, units), 26))
     figure.supxlabel(QUANTILE)
     shared_legend(figure, axes[0], axes[-1])
@@ -77,7 +83,7 @@ def loss_profiles(fit: Any, units: str = "", published: Any = None) -> Figure:
     for ax, k in zip(axes, shown, strict=True):
         ax.step(fit.grid, fit.loss_profile[k], where="post", color=OURS, linewidth=0.9)
         ax.plot(fit.threshold[k], fit.loss[k], "o", color=OURS, markersize=4, label="Estimate")
-        limit = f"Limit of the {fit.settings['level']:.0%} interval"
+        limit = f"Limit of the {100 * fit.settings['level']:g}% interval"
         ax.axhline(fit.interval_loss[k], color=REFERENCE, linestyle=":", label=limit)
         if published is not None:
             ax.axvline(published[k], color=PUBLISHED, linestyle="--", label="Published threshold")
@@ -111,7 +117,7 @@ def breaks(fit: Any, label: str = "y", recessions: bool = False) -> Figure:
         ax.fill_between(when, *band, color=BAND, linewidth=0, label=f"Fitted quantiles {named}")
     ax.margins(x=0.01, y=0.14)
     for k, (row, ends) in enumerate(zip(fit.breaks, fit.intervals, strict=True)):
-        name = f"Break, with {fit.settings['level']:.0%} interval"
+        name = f"Break, with {100 * fit.settings['level']:g}% interval"
         ax.axvline(when[row - 1], color=HIGH, linestyle="--", label=name)
         height = 0.96 - 0.035 * (k % 3)
         style = {"color": HIGH, "marker": "|", "transform": ax.get_xaxis_transform()}
@@ -124,12 +130,14 @@ def breaks(fit: Any, label: str = "y", recessions: bool = False) -> Figure:
 def local_curves(fit: Any) -> Figure:
     """Fitted quantiles against each regressor: curves for one regressor, points for several."""
     figure, axes = panels(len(fit.names), sharex=False)
-    style = {"linestyle": "none", "marker": ".", "markersize": 2} if len(fit.names) > 1 else {}
+    marks = "." if len(fit.names) > 1 else "-"
     for ax, name, column in zip(axes, fit.names, fit.points.T, strict=True):
         order = np.argsort(column)
         for k in shown_quantiles(fit.taus):
             color, label = colormaps[SEQUENTIAL](0.9 * fit.taus[k]), f"τ = {fit.taus[k]:g}"
-            ax.plot(column[order], fit.fitted[k, order], color=color, label=label, **style)
+            ax.plot(
+                column[order], fit.fitted[k, order], marks, markersize=2, color=color, label=label
+            )
         ax.set(xlabel=name, ylabel="Fitted quantile")
     shared_legend(figure, axes[0], columns=5)
     return figure

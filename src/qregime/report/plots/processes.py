@@ -70,8 +70,8 @@ def paths(test: Any, units: str = "", recessions: bool = False, scale: float = 1
     for ax, k in zip(axes, shown, strict=True):
         own = scale * test.quantile_critical_values[0.05][k] if test.taus.size else joint
         if np.isfinite(own):
-            band = {"color": BAND, "alpha": 0.7, "linewidth": 0, "label": "Not rejected at 5%"}
-            ax.fill_between(when[[0, -1]], 0, own, **band)
+            inside = "Not rejected at 5%"
+            ax.fill_between(when[[0, -1]], 0, own, color=BAND, alpha=0.7, linewidth=0, label=inside)
         ax.plot(when, scale * test.process.values[k], color=OURS, linewidth=0.8)
         if test.taus.size > 1:
             ax.axhline(joint, color=HIGH, linestyle="--", label="Joint 5% critical value")

@@ -17,6 +17,8 @@ from qregime.studies.changes import STAGES, Changes
 
 
 def _quantity(row: Any) -> str:
+    if row.analysis == "breaks" and row.kind in ("count", "date"):
+        return "Number of breaks" if row.kind == "count" else f"Date of {row.term}"
     what = {"pvalue": "p-value", "skipped": "skipped"}.get(row.kind, row.term)
     return f"{SHORT_NAMES.get(row.analysis, row.analysis)}: {what}"
 
@@ -27,30 +29,36 @@ def _value(row: Any, stage: str) -> str | None:
         return "yes" if row.kind == "skipped" else label
     if math.isnan(value):
         return None
-    formats = {"pvalue": format_pvalue, "count": "{:.0f}".format}
-    return str(formats.get(row.kind, format_number)(value))  # type: ignore[operator]
+    if row.kind == "pvalue":
+        return format_pvalue(value)
+    return f"{value:.0f}" if row.kind == "count" else format_number(value)
 
 
 def changes_finding(changes: Changes | str) -> Paragraph:
     if isinstance(changes, str):
         return Paragraph(changes, "What changed?")
     statuses = pd.concat(changes.observations.values())["status"].value_counts()
+    revised, withdrawn = statuses.get("revised", 0), statuses.get("withdrawn", 0)
     text = (
-        f"From release {changes.old_release} to {changes.new_release}, the series gained "
-        f"{counted(statuses.get('new', 0), 'observation')}, and {statuses.get('revised', 0)} were "
-        "revised. "
+        f"From release {changes.old_release} to {changes.new_release}, the data gained "
+        f"{counted(statuses.get('new', 0), 'observation')}; {revised:,} "
+        f"{'was' if revised == 1 else 'were'} revised"
+        f"{f' and {withdrawn:,} withdrawn' if withdrawn else ''}. "
     )
     flipped = changes.quantities[changes.quantities["verdict"] == "flipped"]
-    causes = {"both": "revisions and new observations"}
-    joint = [
-        f"{_quantity(row).lower()} from {_value(row, 'old')} to {_value(row, 'new')}, through "
-        f"{causes.get(str(row.cause), row.cause)}"
-        for row in flipped[flipped["tau"].isna()].itertuples()
-    ]
-    text += f"Flipped: {'; '.join(joint)}." if joint else "No joint conclusion flipped."
+    if joint := [_flip(row) for row in flipped[flipped["tau"].isna()].itertuples()]:
+        text += f"Flipped, judging each test alone: {'; '.join(joint)}."
+    else:
+        text += "Judged alone, no joint test's conclusion flipped."
     if single := int(flipped["tau"].notna().sum()):
         text += f" {counted(single, 'conclusion')} at a single quantile flipped."
     return Paragraph(text, "What changed?")
+
+
+def _flip(row: Any) -> str:
+    cause = "revisions and new observations" if row.cause == "both" else row.cause
+    subject = _quantity(row).lower().replace(":", "")
+    return f"the {subject} went from {_value(row, 'old')} to {_value(row, 'new')}, through {cause}"
 
 
 def changes_section(own: StudyResults) -> Section:

@@ -93,7 +93,8 @@ def paper_section(own: StudyResults, comparison: pd.DataFrame) -> Section:
             comparison_table(f"{own.name}-published", "The published numbers.", comparison)
         )
     elif outcome.skipped:
-        blocks += [Notice(f"Skipped. {reason}", "note") for reason in set(outcome.skipped.values())]
+        reasons = dict.fromkeys(outcome.skipped.values())
+        blocks += [Notice(f"Skipped. {reason}", "note") for reason in reasons]
     else:
         exhibits = {"galvao2009": _unemployment, "wu2014": _gdp}[paper]
         blocks += exhibits(own, outcome.results, comparison)
@@ -107,7 +108,7 @@ def bridge_section(comparison: pd.DataFrame) -> Section:
         rows = comparison[comparison["table"] == table]
         grids = dict.fromkeys(cell.rpartition(" ")[0] for cell in rows["cell"])
         groups = {grid.replace(" eps=", ", ε="): f"{grid} level=" for grid in grids}
-        frame = _beside(rows, groups, ["0.1", "0.05", "0.01"]).unstack(sort=False)
+        frame = pd.DataFrame(_beside(rows, groups, ["0.1", "0.05", "0.01"]).unstack(sort=False))
         frame.columns = frame.columns.map(lambda pair: (f"{float(pair[0]):.0%}", pair[1]))
         caption = f"Their table {table}: {name}."
         exhibit = f"escanciano2006-table-{table.lower()}"
@@ -144,7 +145,7 @@ def _unemployment(own: StudyResults, results: Any, comparison: pd.DataFrame) -> 
         "The loss at each threshold, with the published estimates.",
         partial(fits.loss_profiles, results["search"], units, results["published_loss"].threshold),
     )
-    caption = "Their Wald process, with difference-quotient densities."
+    caption = "Their Wald process, with the kernel densities that their simulations follow."
     yield Figure(f"{name}-paper-wald", caption, partial(processes.heat_map, results["wald"], units))
 
 
@@ -177,7 +178,7 @@ def _gdp(own: StudyResults, results: Any, comparison: pd.DataFrame) -> Iterator[
     yield Table(
         f"{name}-paper-own-bandwidths",
         "Tables 4 and 5 with our own minimum-volatility bandwidths.",
-        frame.set_axis(pd.MultiIndex.from_tuples(frame.columns), axis=1),
+        frame.set_axis(pd.MultiIndex.from_tuples(list(rows[0])), axis=1),
         {"p-value": ".4f"},
         "Least and greatest are over every choice of signs for the zero residuals.",
     )

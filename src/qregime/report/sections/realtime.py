@@ -34,21 +34,31 @@ def realtime_finding(quantities: pd.DataFrame, pvalues: pd.DataFrame) -> Bullets
             text = f"Never rejects in {counted(len(rejects), 'vintage')}."
         else:
             since = rejects.loc[rejects.idxmax() :]
-            text = f"First rejects on {since.index[0]}, and in {since.sum()} of the "
-            text += f"{len(since)} vintages from then on"
-            lasting = since[::-1].cummin()
-            text += (
-                f"; in all since {lasting[lasting].index[-1]}."
-                if lasting.any()
-                else ", but not in the last."
-            )
+            text = f"First rejects in the vintage of {since.index[0]}, {_lasting(since)}."
         items.append(Paragraph(text, f"{SHORT_NAMES.get(str(analysis), analysis)}."))
     dates = labels_by_member(quantities, "date")
     if len(dates):
-        ends = dict.fromkeys(dates.index[[0, -1]])
-        text = " ".join(f"Vintage {day} dates breaks after {dates[day]}." for day in ends)
+        first, last = dates.index[0], pvalues.index[-1]
+        text = f"The first vintage to date a break is {first}: after {dates[first]}."
+        if last != first:
+            found = f"after {dates[last]}" if last in dates else "none"
+            text += f" The last vintage, {last}: {found}."
         items.append(Paragraph(text, "Dates."))
     return Bullets([*items, REPEATED])
+
+
+def _lasting(rejects: pd.Series) -> str:
+    """What became of a rejection, given the verdicts from its vintage on."""
+    later = rejects.iloc[1:]
+    if later.empty:
+        return "which is the last"
+    if later.all():
+        return "and in every later one"
+    text = f"and in {later.sum()} of the {counted(len(later), 'later one')}"
+    lasting = later[::-1].cummin()
+    if lasting.any():
+        return f"{text}, without fail since {lasting[lasting].index[-1]}"
+    return f"{text}, but not in the last" if later.any() else "but in no later one"
 
 
 def realtime_section(

@@ -5,13 +5,12 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.colors import BoundaryNorm
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure as Drawing
 
 from qregime.report.document import Block, Bullets, Figure, Paragraph, PValue, Section, Table
-from qregime.report.sections.wording import SHORT_NAMES, TAIL_CAUTION, counted, listed
-from qregime.report.style import SEQUENTIAL, new_figure
+from qregime.report.sections.wording import SHORT_NAMES, TAIL_CAUTION, counted, listed, percent
+from qregime.report.style import BAND, OURS, RECESSION, new_figure
 from qregime.studies.config import Screen
 
 ROWS_PER_PANEL, PANELS_PER_FIGURE = 45, 3
@@ -31,11 +30,12 @@ def problems_table(name: str, member: str, quantities: pd.DataFrame) -> list[Blo
     rows = quantities[quantities["kind"].isin(["skipped", "warning"])]
     if rows.empty:
         return []
-    what = rows["analysis"].replace({**SHORT_NAMES, "sample": "Everything"}) + " skipped"
+    subject = rows["analysis"].replace(SHORT_NAMES)
+    skipped = subject.replace({"Sample": "Everything"}) + " skipped"
     frame = pd.DataFrame(
         {
             member: rows["member"],
-            "What": what.where(rows["kind"] == "skipped", "Warning"),
+            "What": skipped.where(rows["kind"] == "skipped", subject + ": warning"),
             "Why": rows["label"],
         }
     ).reset_index(drop=True)
@@ -47,10 +47,15 @@ def screen_finding(screen: Screen, quantities: pd.DataFrame, qvalues: pd.DataFra
     rate, analysed = screen.false_discovery_rate, len(member_facts(quantities, "rows"))
     text = f"{analysed} of {len(qvalues)} series could be analysed."
     if len(qvalues.columns):
-        found = (f"{SHORT_NAMES.get(n, n).lower()} {(q <= rate).sum()}" for n, q in qvalues.items())  # type: ignore[call-overload]
-        text += f" Rejections at a false discovery rate of {rate:.0%}: {listed(found)}."
+        found = (
+            f"{str(test).lower()} {(q <= rate).sum()} of {q.count()}"
+            for test, q in qvalues.rename(columns=SHORT_NAMES).items()
+        )
+        text += f" Rejections at a false discovery rate of {percent(rate)}: {listed(found)}."
     if warned := quantities[quantities["kind"] == "warning"]["member"].nunique():
-        text += f" {warned} carry a warning, such as a likely unit root."
+        text += (
+            f" {warned} {'carries' if warned == 1 else 'carry'} a warning; the last table has why."
+        )
     return Bullets([text])
 
 
@@ -70,14 +75,16 @@ def screen_section(
     table["Breaks after"] = labels_by_member(quantities, "date")
     warned = table.index.isin(quantities[quantities["kind"] == "warning"]["member"])
     table["Warning"] = np.where(warned, "yes", "no")
-    draws = int(quantities["draws"].replace(0, np.nan).min()) if quantities["draws"].any() else 0
+    draws = quantities["draws"][quantities["draws"] > 0]
+    simulated = f", with at least {counted(draws.min(), 'draw')}" if len(draws) else ""
     blocks: list[Block] = [
         *([Paragraph(screen.note)] if screen.note else []),
         Paragraph(
-            "Each series gets the recommended form of each test, over all quantiles at once, with "
-            f"at least {counted(draws, 'draw')}. Benjamini and Hochberg's q-values control the "
+            "Each series gets the first method of each analysis, by default the recommended one, "
+            f"over all quantiles at once{simulated}. Benjamini and Hochberg's q-values control the "
             "false discovery rate within each test, if the series are independent "
-            f"or positively dependent. results.csv has the p-values. {TAIL_CAUTION}"
+            f"or positively dependent. results.csv has the p-values, and estimates.csv the "
+            f"coefficients and thresholds. {TAIL_CAUTION}"
         ),
         Table(
             f"{name}-screen",
@@ -89,7 +96,9 @@ def screen_section(
     ]
     step = ROWS_PER_PANEL * PANELS_PER_FIGURE
     for start in range(0, len(named) if len(named.columns) else 0, step):
-        caption = "q-values by series and test. White cells were skipped."
+        caption = (
+            "q-values by series and test; darker is stronger evidence. White cells were skipped."
+        )
         draw = partial(_heat_map, named.iloc[start : start + step])
         blocks.append(Figure(f"{name}-screen-{start // step + 1}", caption, draw))
     return Section(screen.title or name, blocks + problems_table(name, "Series", quantities))
@@ -100,7 +109,7 @@ def _heat_map(qvalues: pd.DataFrame) -> Drawing:
     rows = math.ceil(len(qvalues) / count)
     figure, grid = new_figure(1, count, height=2.0 + 0.135 * rows)
     bounds = [0, 0.001, 0.01, 0.05, 0.1, 1]
-    colors = colormaps[SEQUENTIAL].resampled(len(bounds) - 1)
+    colors = ListedColormap(["#00304D", OURS, "#56A6D6", BAND, RECESSION])
     # A q-value on a bound belongs to the class below it, as it does in a test.
     norm = BoundaryNorm([bound * (1 + 1e-9) for bound in bounds], colors.N)
     for k, ax in enumerate(grid[0]):

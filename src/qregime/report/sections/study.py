@@ -25,7 +25,7 @@ from qregime.report.document import (
 )
 from qregime.report.plots import fits, processes
 from qregime.report.plots.axes import series_figure
-from qregime.report.sections.wording import TAIL_CAUTION, counted, listed
+from qregime.report.sections.wording import TAIL_CAUTION, counted, listed, percent
 from qregime.studies.analyses import ANALYSES
 from qregime.studies.battery import WHOLE, Outcome
 from qregime.studies.config import Study
@@ -88,7 +88,7 @@ def data_section(own: StudyResults) -> Section:
     span = counted(len(y), "row")
     if sample.frequency:
         span += f", {FREQUENCIES[sample.frequency]}, {' to '.join(y.index[[0, -1]].astype(str))}"
-    facts += [("Analysed", own.axis_label), ("Sample", span), ("Regressors", ", ".join(X))]
+    facts += [("Analysed", own.axis_label), ("Sample", span), ("Regressors", ", ".join(X.columns))]
     if choice := sample.lag_choice:
         facts.append(("Lags", f"{choice.lags}, by BIC among 1 to {choice.orders.max()}"))
     blocks: list[Block] = [Facts(facts), *map(Notice, sample.warnings)]
@@ -173,9 +173,8 @@ def _regime_columns(fit: Any) -> dict[tuple[str, str], Any]:
     columns: dict[tuple[str, str], Any] = {}
     for regime, sign in (("low", "≤"), ("high", ">")):
         names = [(f"{fit.variable} {sign} γ", name) for name in fit.names]
-        columns |= estimates(
-            *(getattr(fit, f"{a}_{regime}") for a in ("coef", "std_errors")), names
-        )
+        coef, errors = getattr(fit, f"coef_{regime}"), getattr(fit, f"std_errors_{regime}")
+        columns |= estimates(coef, errors, names)
     return columns
 
 
@@ -237,7 +236,7 @@ def _breaks(own: StudyResults, outcome: Outcome) -> Iterator[Block]:
     yield Paragraph(describe_settings(fit.settings) + ".", "Settings:")
     if fit.test_pvalues.size:
         counts = np.arange(fit.test_pvalues.size)
-        tests = {"Breaks under the null": counts, "Against": counts + 1}
+        tests: dict[str, Any] = {"Breaks under the null": counts, "Against": counts + 1}
         tests |= {"Statistic": fit.test_statistics, "p-value": list(map(PValue, fit.test_pvalues))}
         caption = "Oka and Qu's sequential tests for the number of breaks."
         yield Table(f"{own.name}-break-tests", caption, pd.DataFrame(tests))
@@ -246,7 +245,7 @@ def _breaks(own: StudyResults, outcome: Outcome) -> Iterator[Block]:
         dates.columns = pd.Index(
             ["Rows before", "Last date before", "Interval from", "Interval to"]
         )
-        caption = f"Break dates, with {fit.settings['level']:.0%} intervals."
+        caption = f"Break dates, with {percent(fit.settings['level'])} intervals."
         yield Table(f"{own.name}-break-dates", caption, dates)
         labels, edges = fit.index.astype(str), [0, *fit.breaks, len(fit.index)]
         regimes = {

@@ -32,6 +32,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def percent(share: float) -> str:
+    return f"{100 * share:g}%"
+
+
 def p_equals(pvalue: float, name: str = "p") -> str:
     text = format_pvalue(pvalue)
     return f"{name} < {text[1:]}" if text.startswith("<") else f"{name} = {text}"
