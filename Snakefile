@@ -1,5 +1,6 @@
 """Data, tests and report for the studies in config.yaml. docs/architecture.md explains it."""
 
+import atexit
 import os
 import sys
 import time
@@ -41,4 +42,4 @@ include: "workflow/rules/simulations.smk"
 
 
 onerror:
-    print_failures(STARTED)
+    atexit.register(print_failures, STARTED)

@@ -29,7 +29,7 @@ def main(word: str, threads: str, log: str) -> int:
                 cause = f"{type(error).__name__}: {cause}. This is a fault in qregime; see {log}."
             print(f"{FAILURE_MARK}{task['label']}: {cause}", file=stream)
             return 1
-        elapsed, used = time.perf_counter() - started, time.process_time()
+        elapsed, used = time.perf_counter() - started, sum(os.times()[:4])
         print(f"Done in {elapsed:.1f} s, with {used:.1f} s of CPU.", file=stream)
     return 0
 

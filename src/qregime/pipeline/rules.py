@@ -11,10 +11,14 @@ from qregime.pipeline.layout import KERNELS
 from qregime.pipeline.plan import Job, Plan
 from qregime.pipeline.tasks import FAILURE_MARK, STATISTICS_CODE, code_digest
 from qregime.simulation.plan import Suite, plan_shards
+from qregime.storage import write_atomically
 from qregime.studies.config import Config
 from qregime.studies.validation import check_yaml, validate
 
 SHARD = "results/simulations/{name}.json"
+# Without its records in .snakemake, Snakemake takes old results for current whatever their
+# settings were. This file is lost with them, and as a new input it makes the studies run again.
+MEMORY = Path(".snakemake/qregime.since")
 SIMULATION_REPORTS: dict[Suite, str] = {
     "papers": "reports/simulations",
     "calibration": "reports/calibration",
@@ -45,6 +49,8 @@ class Jobs:
             self.plan = Plan(validate(Config, config))
         except QRegimeError as error:
             stop(error)
+        if not MEMORY.exists():
+            write_atomically(MEMORY, "")
 
     @cached_property
     def _simulations(self) -> dict[str, Job]:
@@ -69,7 +75,12 @@ class Jobs:
         return self.plan.job(output)
 
     def inputs(self, pattern: str) -> Callable[[Any], list[str]]:
-        return lambda wildcards: self._job(pattern, wildcards).needs
+        def needs(wildcards: Any) -> list[str]:
+            job = self._job(pattern, wildcards)
+            is_study = job.output in self.plan.jobs and job.output != KERNELS
+            return [*job.needs, str(MEMORY)] if is_study else job.needs
+
+        return needs
 
     def task(self, pattern: str) -> Callable[[Any], str]:
         return lambda wildcards: self._job(pattern, wildcards).word

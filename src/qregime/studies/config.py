@@ -4,7 +4,14 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, create_model, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ValidationError,
+    create_model,
+    field_validator,
+    model_validator,
+)
 
 from qregime.data.periods import period_bounds
 from qregime.data.read_options import ReadOptions
@@ -21,6 +28,7 @@ from qregime.studies.settings import (
     Taus,
 )
 from qregime.studies.suggestions import require_known, suggest
+from qregime.studies.validation import describe_errors
 
 DECILES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 Paper = Literal["galvao2009", "wu2014", "pennsylvania", "magellan"]
@@ -202,7 +210,10 @@ class Screen(Model):
             require_known(key, SeriesSpec.model_fields.keys() - {"file", "fred"}, "option")
         if any(self.split_for(name).variable for name in self.enabled):
             raise ValueError("a screen splits each series by its own past; remove variable")
-        self.series_specs()
+        try:
+            self.series_specs()
+        except ValidationError as error:
+            raise ValueError(describe_errors(SeriesSpec, error)) from None
         return self
 
     def series_specs(self) -> list[SeriesSpec]:

@@ -10,6 +10,9 @@ GROWTH = {"log_diff": 1, "pct_change": 1, "yoy_growth": 1, "log_diff2": 2, "pct_
 PERIODS_A_YEAR = {"A": 1, "Q": 4, "M": 12, "W": 52, "B": 260, "D": 365}
 # Levels that differ by more than this throughout are taken to have a new base or unit.
 REBASED = 0.01
+# BEA rescales chained dollars from index numbers with three decimals, whose early values are near
+# 10. A new base therefore moves each level by up to this share, and growth with it.
+INDEX_ROUNDING = 5e-5
 
 
 def rebase_factor(old: CleanSeries, new: CleanSeries) -> float:
@@ -26,13 +29,15 @@ def revisions(old: CleanSeries, new: CleanSeries, scale: float = 1.0) -> pd.Data
     """The analysed values ``old`` and ``new`` of every period, and its ``status``.
 
     After a change of base, old values are put on the new base, and a difference that the rounding
-    of the published levels can explain is no revision.
+    of the published levels, or of the index behind them, can explain is no revision.
     """
     frame = pd.concat({"old": old.values, "new": new.values}, axis=1, sort=True).dropna(how="all")
     slack: pd.Series | float = 1e-9 * float(frame["new"].abs().median())
     if (factor := rebase_factor(old, new)) != 1:
-        rounding = _last_digit(old.levels) * factor + _last_digit(new.levels)
-        relative = (rounding / new.levels.abs()).reindex(frame.index)
+        levels = new.levels.abs().reindex(frame.index)
+        digits = _last_digit(old.levels) * factor + _last_digit(new.levels)
+        rounding = digits + INDEX_ROUNDING * levels
+        relative = rounding / levels
         if new.transform == "log":
             frame["old"] += scale * np.log(factor)
             slack = abs(scale) * relative

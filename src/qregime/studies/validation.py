@@ -18,8 +18,12 @@ def validate(model: type[Parsed], content: Mapping[str, Any]) -> Parsed:
     try:
         return model.model_validate(content)
     except ValidationError as error:
-        lines = [_line(".".join(place), text) for place, text in _problems(model, error).items()]
-        raise ConfigError("The config is invalid. " + "\n".join(lines)) from None
+        raise ConfigError(f"The config is invalid. {describe_errors(model, error)}") from None
+
+
+def describe_errors(model: type[BaseModel], error: ValidationError) -> str:
+    problems = _problems(model, error).items()
+    return "\n".join(_line(".".join(place), text) for place, text in problems)
 
 
 def validate_flags(model: type[Parsed], content: Mapping[str, Any]) -> Parsed:

@@ -65,11 +65,11 @@ def with_gaps(values: Any, index: pd.Index) -> tuple[Any, Any]:
 
 
 def shared_legend(figure: Figure, *axes: Axes, columns: int = 4) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for ax in axes:
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
+    figure.legend([*entries.values()], [*entries], loc="outside upper center", ncols=columns)
 
 
 def series_figure(values: pd.Series, label: str, recessions: bool) -> Figure:

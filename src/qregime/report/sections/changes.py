@@ -66,7 +66,7 @@ def changes_section(own: StudyResults) -> Section:
     if isinstance(changes, str):
         return Section("What changed", [Notice(changes)])
     blocks: list[Block] = [
-        changes_finding(changes),
+        Paragraph(changes_finding(changes).text),
         Paragraph(
             "Both releases were analysed with today's settings. The middle column takes the old "
             "dates from the new data: from the first to it is the effect of revisions, and from it "

@@ -156,11 +156,11 @@ def _change(evidence: Evidence) -> Iterator[str]:
     hinted = evidence.found_breaks or any(
         evidence.is_weak(name) or evidence.quantiles(name) for name in tested
     )
-    if not tested and fit is None:
-        asked = [name for name in (*subjects, "breaks") if name in evidence.outcomes]
-        yield from _not_tested(evidence, asked[0]) if asked else ()
-    elif tested:
+    asked = [name for name in (*subjects, "breaks") if name in evidence.outcomes]
+    if tested:
         yield "Yes." if rejected else "Perhaps." if hinted else "None is found."
+    elif asked and asked[0] not in evidence.leads:
+        yield from _not_tested(evidence, asked[0])
     for name in tested:
         if evidence.rejects(name):
             verdict = f"rejects ({evidence.cite(name)}), {evidence.where(name)}"

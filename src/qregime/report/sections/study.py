@@ -36,15 +36,22 @@ FREQUENCIES = {
     **{"D": "daily", "B": "weekdays", "W": "weekly"},
     **{"M": "monthly", "Q": "quarterly", "A": "annual"},
 }
+LEVEL_SHIFT = (
+    "With lags in the model, a large shift in level can pass for persistence and go undetected; "
+    "if the series shows one, try lags: 0."
+)
 # What simulation shows about a test's size; see the manual's page on calibration.
 CAUTIONS = {
     "linearity": "The Wald tests and the least-squares test can reject a true null far too often "
-    "in the tails and in short samples. Trust the rank-score test.",
+    "in the tails and in short samples. Trust the rank-score test. Volatility that depends on "
+    "the size of the last value also bends the outer quantiles, and counts as a threshold.",
     "specification": "Subsampling depends on the subsample size, and is conservative for the "
     "threshold model: not rejecting that model is weak support for it.",
     "stability": "Qu's tests assume errors without serial dependence, and DW rejects too often "
-    "even then. The joint gradient test gives most weight to central quantiles. " + TAIL_CAUTION,
+    "even then. The joint gradient test gives most weight to central quantiles. "
+    f"{LEVEL_SHIFT} {TAIL_CAUTION}",
     "distribution": "The pivotal p-values assume errors without serial dependence. " + TAIL_CAUTION,
+    "breaks": f"The tests assume errors without serial dependence. {LEVEL_SHIFT}",
 }
 
 
@@ -122,11 +129,11 @@ def _tests(own: StudyResults, name: str, outcome: Outcome) -> Iterator[Block]:
         return
     for null in dict.fromkeys(test.null for test in tests.values()):
         parts = [part for part, test in tests.items() if test.null == null]
-        yield Paragraph(null, f"Null of {listed(parts)}:")
+        yield Paragraph(null, f"Null hypothesis ({listed(parts)}).")
     rows, by_quantile = {}, {}
     for part, first in tests.items():
         for label, test in variants(part, first).items():
-            form = "recommended" if is_recommended(name, part, test) else "other"
+            form = "recommended" if test is first and is_recommended(name, part, test) else "other"
             critical = {f"{a:.0%} c.v.": c for a, c in test.critical_values.items()}
             result = {"Statistic": test.statistic, "p-value": PValue(test.pvalue), **critical}
             rows[label] = {"Form": form, **result}

@@ -159,7 +159,8 @@
   heading(level: node.level, node.title)
   for child in node.blocks { show-node(child) }
 } else if node.type == "paragraph" {
-  par(paragraph(node))
+  // A lead alone is a heading, and stays with what follows.
+  if node.text == "" { block(sticky: true, paragraph(node)) } else { par(paragraph(node)) }
 } else if node.type == "bullets" {
   list(..node.entries.map(paragraph))
 } else {

@@ -1,0 +1,70 @@
+import json
+import shutil
+from datetime import date
+from pathlib import Path
+
+import pytest
+from support.fake_services import FRED_KEY, unreachable_endpoints
+from support.small_studies import QUICK, noise, run_steps, shifted, text_of, write_series
+
+from qregime.errors import DownloadError
+
+STUDIES = {"s": {"y": "y", "analyses": ["linear", "breaks"], **QUICK, "lags": 0}}
+
+
+def files_of(release):
+    paths = (path for path in Path().rglob("*") if release in path.parts and path.is_file())
+    return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in paths}
+
+
+def test_releases_leave_each_other_alone_and_rerun_offline(services, documents):
+    services.add_fred("Y", noise(), "2010-01-15")
+    services.add_fred("Y", shifted(200, after=120), "2017-01-15")
+    config = {"series": {"y": {"fred": "Y"}}, "studies": STUDIES, "endpoints": services.endpoints}
+    run_steps(config | {"release": "2010-02-01"})
+    past = files_of("2010-02-01")
+    assert run_steps(config | {"release": "latest"}).name == str(date.today())
+    assert files_of("2010-02-01") == past
+    assert "gained 80 observations; 0 were revised" in text_of(documents[-1])
+    assert "number of breaks went from 0 to 1, through new observations" in text_of(documents[-1])
+
+    for folder in ("results", "data/clean", "reports"):
+        shutil.rmtree(folder)
+    report = run_steps(config | {"release": "2010-02-01", "endpoints": unreachable_endpoints()})
+    for name in ("results.csv", "estimates.csv"):
+        assert (report / name).read_bytes() == past[report / name][0]
+    (source,) = json.loads((report / "provenance.json").read_bytes())["inputs"].values()
+    assert (source["source"], source["vintage"]) == ("alfred", "2010-02-01")
+
+
+@pytest.mark.parametrize("file", ["y.csv", "y {release}.csv"])
+def test_a_user_s_file_is_compared_with_what_it_held_before(file, documents):
+    edited = noise(123)
+    edited.iloc[5] += 1
+    for release, values in (("2020-01-01", noise()), ("2021-01-01", edited)):
+        write_series(file.format(release=release), y=values)
+        run_steps({"release": release, "series": {"y": {"file": file}}, "studies": STUDIES})
+    assert "2020-01-01 to 2021-01-01, the data gained 3 observations; 1 was" in text_of(
+        documents[1]
+    )
+
+
+def test_old_data_that_do_not_suit_today_s_settings_withhold_no_report(documents):
+    config = {"series": {"y": {"file": "y.csv"}}, "studies": STUDIES}
+    write_series("y.csv", y=noise(40))
+    run_steps(config)
+    write_series("y.csv", y=noise())
+    later = {"s": STUDIES["s"] | {"sample": [2005, None]}}
+    run_steps(config | {"release": "2021-01-01", "studies": later})
+    assert "Release bundled could not be compared" in text_of(documents[1])
+
+
+def test_no_key_is_left_anywhere(services, documents, monkeypatch):
+    monkeypatch.setenv("FRED_API_KEY", FRED_KEY)
+    services.add_fred("Y", noise(), "2010-01-15")
+    config = {"series": {"y": {"fred": "Y"}}, "studies": STUDIES, "endpoints": services.endpoints}
+    run_steps(config | {"release": "2010-02-01"})
+    with pytest.raises(DownloadError) as failure:
+        run_steps(config | {"release": "2005-01-01"})
+    assert FRED_KEY not in str(failure.value) + text_of(documents[0])
+    assert not [p for p in Path().rglob("*") if p.is_file() and FRED_KEY.encode() in p.read_bytes()]

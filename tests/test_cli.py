@@ -1,0 +1,77 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.fake_services import FakeServices
+from support.small_studies import AWKWARD, noise, text_of, without_rendering, write_series
+
+from qregime.cli import main
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_help_loads_no_numerics():
+    code = "import sys, qregime.cli; print({'numpy', 'pandas', 'snakemake'} & {*sys.modules})"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_init_never_overwrites(capsys):
+    assert main(["init", "my study"]) == 0
+    (config := Path("my study/config.yaml")).write_text("mine")
+    assert main(["init", "my study"]) == 1
+    assert "exists already" in capsys.readouterr().err
+    assert config.read_text() == "mine"
+
+
+def test_read_prints_period_starts_oldest_first(capsys):
+    Path("f.csv").write_text("when;a;b\n2020Q3;3,5;1\n2020Q2;;2\n2020Q1;1,25;3\n")
+    assert main(["read", "f.csv", "--column", "a"]) == 0
+    assert capsys.readouterr().out == "date,value\n2020-01-01,1.25\n2020-04-01,\n2020-07-01,3.5\n"
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("read none.csv", "none.csv"),
+        ("read f.csv", "column"),
+        ("read f.csv --decimal x", "Error: --decimal: "),
+        ("analyze none.csv --out o", "There is no file none.csv"),
+        ("analyze f.csv --column a --transform difff --out o", "Error: --transform: 'difff' is"),
+        ("analyze f.csv --column a --transform log --out o", "log"),
+        ("analyze f.csv --column b --out o", "is constant"),
+        ("analyze f.csv --column a --draws 5 --out o", "Error: --draws: "),
+    ],
+)
+def test_bad_input_gets_one_line(words, message, capsys):
+    write_series("f.csv", a=noise(), b=np.ones(120))
+    assert main(words.split()) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+
+
+def test_analyze_writes_a_whole_report(capsys):
+    write_series("f.csv", **{AWKWARD: noise(), "other": noise(seed=1)})
+    assert main(["analyze", "f.csv", "--column", AWKWARD, "--draws", "99", "--out", "o {a}"]) == 0
+    report = Path("o {a}")
+    assert capsys.readouterr().out == f"Report: {report / 'index.html'}\n"
+    rows = pd.read_csv(report / "results.csv")
+    assert set(rows["study"]) == {AWKWARD}
+    assert rows[rows["recommended"]]["test"].nunique() == 6
+    assert "<b>#1" not in (report / "index.html").read_text("utf-8")
+    assert (report / "report.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_analyze_downloads_a_fred_id(monkeypatch):
+    documents = without_rendering(monkeypatch)
+    with FakeServices() as services:
+        services.add_fred("MADEUP", noise(60).cumsum())
+        words = f"analyze madeup --draws 19 --lags 1 --out o --endpoint fred={services.url}"
+        assert main(words.split()) == 0
+    assert set(pd.read_csv("o/results.csv")["study"]) == {"MADEUP"}
+    assert "unit root" in text_of(documents[0])

@@ -1,0 +1,127 @@
+"""Writes docs/config.md from the config's models: ``python tools/config_reference.py``."""
+
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from qregime.data.read_options import ReadOptions
+from qregime.data.spec import Endpoints, SeriesSpec
+from qregime.studies import config, settings
+from qregime.studies.analyses import ANALYSES
+
+INTRODUCTION = """\
+<!-- Written by tools/config_reference.py from the config's models. Edit those, and run it. -->
+
+# Config reference
+
+`config.yaml` names the series, and the studies to run on them. It is checked before anything runs:
+an unknown key or value is refused with a suggestion.
+
+```yaml
+seed: 1
+series:
+  payrolls: {fred: PAYEMS, transform: pct_change, exclude: [2020]}
+  prices: {fred: CPIAUCSL, transform: log_diff}
+studies:
+  payrolls: {y: payrolls} # every analysis, with its defaults
+  prices:
+    y: prices
+    x: [payrolls]
+    sample: [1960-01, 2019-12]
+    lags: [1, 12]
+    analyses: {threshold: {variable: payrolls, delay: [1, 2, 3]}, distribution: false}
+```
+
+One value stands for a list of one. `--config KEY=VALUE` overrides a top-level key for one run.
+`--configfile FILE` is merged over `config.yaml`, and `false` in it removes a series, study, screen
+or real-time run. [releases.md](releases.md) has more examples, and [methods.md](methods.md)
+explains the tests. A dash below means that the key is unset by default.
+"""
+
+
+def _choices(annotation: Any) -> Iterator[Any]:
+    for argument in get_args(annotation):
+        yield from [argument] if get_origin(annotation) is Literal else _choices(argument)
+
+
+def _yaml(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_yaml, value))}]"
+    return {"None": "null", "True": "true", "False": "false"}.get(str(value), str(value))
+
+
+def _default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    if isinstance(field.default, BaseModel) or field.default in (None, (), {}):
+        return "–"
+    return f"`{_yaml(field.default)}`"
+
+
+def _table(model: type[BaseModel], without: Collection[str] = ()) -> str:
+    lines = ["| key | default | meaning |", "|---|---|---|"]
+    for key, field in model.model_fields.items():
+        if key in without:
+            continue
+        text = field.description
+        if not text:
+            raise ValueError(f"{model.__name__}.{key} needs a description.")
+        if len(choices := list(_choices(field.annotation))) > 1:
+            text += f" Choices: {', '.join(f'`{choice}`' for choice in choices)}."
+        lines.append(f"| `{key}` | {_default(field)} | {text} |")
+    return "\n".join(lines)
+
+
+def _analyses() -> Iterator[str]:
+    yield "## `analyses`"
+    yield (
+        "A mapping sets some analyses and leaves the others on; `false` switches one off. A list "
+        "runs only those named, and `analyses: false` none. Each takes these keys, and its own."
+    )
+    yield _table(settings.Settings)
+    for name, analysis in ANALYSES.items():
+        yield f"### `{name}`: {analysis.title[0].lower()}{analysis.title[1:]}"
+        shared: type[BaseModel] = settings.Settings
+        if name == "linearity":
+            shared = settings.SplitSettings
+            yield "`variable`, `delay`, `trim` and `grid` are `threshold`'s, unless set here too."
+        yield _table(analysis.settings, shared.model_fields)
+
+
+def page() -> str:
+    common = config.Model.model_fields.keys()
+    parts = [
+        INTRODUCTION.strip(),
+        "## Top level",
+        _table(config.Config),
+        "## `series`",
+        "Give one of `fred`, `bea`, `file` and `french`. [data.md](data.md) explains the sources "
+        "and the cleaning.",
+        _table(SeriesSpec, ReadOptions.model_fields),
+        "### Reading a file",
+        "Whatever is left out is detected; see [files.md](files.md).",
+        _table(ReadOptions),
+        "## `studies`",
+        _table(config.Study),
+        "### `data`: a cross-section",
+        "It also takes the keys for reading a file.",
+        _table(config.CrossSection, ReadOptions.model_fields),
+        "Each entry of `derive`:",
+        _table(config.DerivedColumn),
+        *_analyses(),
+        "## `screens`",
+        f"Besides these, a study's {', '.join(f'`{key}`' for key in common if key != 'draws')}.",
+        _table(config.Screen, common - {"draws"}),
+        "## `realtime`",
+        _table(config.RealTime),
+        "## `endpoints`",
+        _table(Endpoints),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    (Path(__file__).parents[1] / "docs/config.md").write_text(page(), "utf-8", newline="\n")
