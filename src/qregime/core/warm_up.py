@@ -14,3 +14,5 @@ def compile_kernels() -> None:
     qregime.specification_test(y, X, 0.5, "subsampling", subsample_size=50)
     qregime.threshold_test(y, X, x, 0.5, draws=9)
     qregime.mean_threshold_test(y, X, x, draws=9)
+    qregime.location_scale_test(y, X, draws=9)
+    qregime.stability_test(y, X, 0.5, bandwidth="min-volatility", draws=9)

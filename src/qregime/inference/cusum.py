@@ -14,7 +14,8 @@ from qregime.core.density import (
     robust_scale,
 )
 from qregime.core.inputs import Data, Regression, check_count
-from qregime.core.linalg import inverses, whiten
+from qregime.core.linalg import SINGULAR, inverses, whiten
+from qregime.core.sandwich import largest_deviation
 from qregime.core.ties import sign_scores, tie_notes
 from qregime.errors import UnsuitableDataError
 from qregime.inference.block_length import plug_in_blocks
@@ -83,9 +84,7 @@ def cusum_test(
     if isinstance(bandwidth, str) and bandwidth == "min-volatility":
         widths = residual_bandwidths(fit.residuals, taus)
         for k, residuals in enumerate(fit.residuals):
-            widths[k] = _least_volatile_width(
-                residuals, widths[k], products, sums[k], metric, method
-            )
+            widths[k] = _least_volatile_width(residuals, widths[k], Z, sums[k], metric, method)
     else:
         widths = residual_bandwidths(fit.residuals, taus, bandwidth)
 
@@ -161,30 +160,18 @@ def least_volatile_block_length(gradients: Floats) -> int:
 
 
 def _least_volatile_width(
-    residuals: Floats, usual: float, products: Floats, sums: Floats, metric: Floats, method: str
+    residuals: Floats, usual: float, Z: Floats, sums: Floats, metric: Floats, method: str
 ) -> float:
     """§3.4: put the observed gradient sums through each candidate's sandwich."""
-    n, p = products.shape[:2]
-    options, maxima = usual * BANDWIDTH_MULTIPLES, []
-    # In batches, to bound the memory that long series need.
-    for batch in np.array_split(options, min(math.ceil(products.size / 20_000), options.size)):
-        densities = gaussian_densities(residuals[None], batch)
-        weighted = products.reshape(n, -1).T[:, None, :] * densities
-        sandwiches = np.cumsum(weighted, axis=-1)[..., n - len(sums) :].reshape(
-            p, p, batch.size, -1
-        )
-        stack = np.moveaxis(sandwiches, (0, 1), (-2, -1)) / n
-        if method == "gradient":
-            inverse, regular = inverses(stack[:, -1:])
-            shift = np.einsum("abcj,cb->acj", sandwiches, inverse[:, 0] @ sums[-1]) / n
-            process = sums.T[:, None, :] - shift
-        else:
-            inverse, regular = inverses(stack)
-            process = np.einsum("cjab,jb->acj", inverse, sums)
-            process = process - process[..., -1:]
-        largest = np.sqrt((np.tensordot(metric, process, axes=1) ** 2).sum(axis=0).max(axis=-1))
-        maxima.append(np.where(regular.all(axis=1), largest, np.nan))
-    criterion = np.concatenate(maxima)
+    options, path = usual * BANDWIDTH_MULTIPLES, (floats(sums), floats(metric))
+    # Ten widths at a time, to bound the memory that long series need.
+    criterion = np.array(
+        [
+            largest_deviation(floats(Z), densities, *path, SINGULAR, method == "gradient")
+            for batch in options.reshape(-1, 10)
+            for densities in gaussian_densities(residuals[None], batch)
+        ]
+    )
     known = criterion[~np.isnan(criterion)]
     # Rank scores sum to zero, which leaves the gradient process the same at every width.
     if known.size == 0 or np.ptp(known) <= 1e-9 * known.max():
