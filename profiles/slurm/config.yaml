@@ -7,3 +7,5 @@ retries: 1
 # default-resources:
 #   slurm_account: my-account
 #   slurm_partition: short
+# On a cluster without job accounting, where `sacct` gives nothing, the run would wait for ever:
+# slurm-status-command: squeue
