@@ -1,11 +1,12 @@
 """The studies of the shipped config.yaml, as they reach reproduction.csv."""
 
+import hashlib
 from pathlib import Path
 
 import pandas as pd
 import pytest
 import yaml
-from support.small_studies import blocks_of, noise, run_steps, text_of, write_series
+from support.small_studies import QUICK, blocks_of, noise, run_steps, text_of, write_series
 
 from qregime.errors import DataError
 from qregime.report.document import Figure
@@ -39,6 +40,21 @@ def test_the_known_answers(shipped, documents, monkeypatch):
     assert len(figures) == 8
 
 
+def test_a_cross_section_is_fetched_by_its_checksum(services, documents):
+    content = pd.DataFrame({"y": noise(), "x": noise(seed=1)}).to_csv(index=False).encode()
+    services.files["/claims.csv"] = content
+    data = {"file": "claims.csv", "url": f"{services.url}/claims.csv"}
+    data["sha256"] = hashlib.sha256(content).hexdigest()
+    study = {"y": "y", "x": "x", "data": data, "taus": QUICK["taus"], "draws": 99}
+    rows = pd.read_csv(run_steps({"studies": {"s": study}}) / "results.csv")
+    assert set(rows["n"].dropna()) == {120}
+    assert "Not tested. A cross-section has no order in time." in text_of(documents[0])
+
+    Path("claims.csv").write_bytes(content + b"1,2\n")
+    with pytest.raises(DataError, match="has sha256"):
+        run_steps({"studies": {"s": study}})
+
+
 def test_sharpe_asks_for_the_user_s_file_and_runs_on_it(shipped, documents):
     with pytest.raises(DataError, match=r"sharpe\.csv"):
         run_steps(shipped, "sharpe")
@@ -50,6 +66,7 @@ def test_sharpe_asks_for_the_user_s_file_and_runs_on_it(shipped, documents):
     published = pd.read_csv(report / "reproduction.csv")
     assert set(published["verdict"]) == {"not run"}
     assert published["reason"].str.contains("not public").all()
+    assert "Its 6 published numbers could not be compared." in text_of(documents[0])
 
 
 def test_sharpe_on_french_s_portfolios_is_labelled_a_stand_in(

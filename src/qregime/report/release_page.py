@@ -67,7 +67,6 @@ def release_document(release: Release) -> Document:
         sections.append(realtime_section(name, title, run.quantities, run.joint))
     if release.bridge is not None:
         sections.append(bridge_section(release.bridge))
-    if len(release.reproduction):
         text = f"{tally(release.reproduction)} reproduction.csv gives each, with the reason."
         summary.append(Paragraph(text, "How much of the papers is reproduced?"))
     summary.append(Notice(HOW_TO_READ if sections else "The config holds nothing to run.", "note"))

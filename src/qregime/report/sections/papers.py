@@ -36,6 +36,8 @@ REGIME_CELLS = [
 
 def tally(comparison: pd.DataFrame) -> str:
     counts = comparison["verdict"].value_counts()
+    if list(counts.index) == ["not run"]:
+        return f"Its {counted(len(comparison), 'published number')} could not be compared."
     parts = f"{counts.get('match', 0)} match, {counts.get('differs', 0)} differ"
     not_run = f" and {counts['not run']} were not run" if "not run" in counts else ""
     return f"Of {counted(len(comparison), 'published number')}, {parts}{not_run}."
@@ -87,7 +89,8 @@ def _reasons(comparison: pd.DataFrame) -> Iterator[Block]:
 
 def paper_section(own: StudyResults, comparison: pd.DataFrame) -> Section:
     paper, outcome = str(own.study.paper), own.outcomes.get("paper")
-    blocks: list[Block] = [Paragraph(f"The tests here are as published. {tally(comparison)}")]
+    opening = "The tests here are as published. " if comparison["ours"].notna().any() else ""
+    blocks: list[Block] = [Paragraph(f"{opening}{tally(comparison)}")]
     if outcome is None:
         blocks.append(
             comparison_table(f"{own.name}-published", "The published numbers.", comparison)
