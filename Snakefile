@@ -1,4 +1,4 @@
-"""Data, tests and report for the studies in config.yaml. docs/architecture.md explains it."""
+# Data, tests and report for the studies in config.yaml. docs/architecture.md explains it.
 
 import atexit
 import os
