@@ -29,9 +29,9 @@ wildcard_constraints:
 
 
 rule all:
+    default_target: True
     input:
         f"{jobs.plan.report}/index.html",
-    default_target: True
 
 
 include: "workflow/rules/data.smk"
