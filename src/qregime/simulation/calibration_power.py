@@ -17,7 +17,7 @@ LEVELS = (0.002, 0.004, 0.01, 0.014, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08, 0
 
 
 def contest(generator: Generator, design: str, n: int) -> Outcomes:
-    outcomes = {}
+    outcomes: dict[str, float] = {}
     for truth in ("null", "alternative"):
         pair = _pair(generator, design, n, truth == "alternative")
         for form, result in zip(("default", "published"), pair, strict=True):

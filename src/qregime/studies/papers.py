@@ -4,6 +4,7 @@ import itertools
 import math
 import re
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,7 +32,7 @@ def galvao2009(sample: Sample, seed: int) -> Parts:
     if list(X.columns) != ["const", "lag1"]:
         raise UnsuitableDataError("The paper's model has one lag and no x; set lags: 1.")
     taus, trim = UNEMPLOYMENT_TAUS, UNEMPLOYMENT_TRIM
-    search = {"trim": trim, "draws": UNEMPLOYMENT_DRAWS, "seed": seed}
+    search: dict[str, Any] = {"trim": trim, "draws": UNEMPLOYMENT_DRAWS, "seed": seed}
     table = published_table("galvao2009", "4")
     thresholds = [table[f"tau={tau:g} threshold"] for tau in taus]
 
