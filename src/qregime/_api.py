@@ -9,8 +9,8 @@ from qregime.inference.restriction import restriction_test
 from qregime.inference.result import TestResult
 from qregime.inference.specification import specification_test
 from qregime.inference.stability import stability_test
-from qregime.inference.subsampling import threshold_model
 from qregime.inference.threshold import threshold_test
+from qregime.inference.threshold_model import threshold_model
 from qregime.models.breaks import BreakFit, date_breaks
 from qregime.models.lag_choice import LagChoice, select_lags
 from qregime.models.lags import lagged

@@ -136,3 +136,25 @@ def test_a_weight_matrix_cut_to_fit_memory_is_close_and_noted(monkeypatch, weigh
     assert not exact.notes
     assert "To bound memory" in cut.notes[0]
     assert_allclose(cut.statistic, exact.statistic, rtol=rtol)
+
+
+@pytest.mark.parametrize("is_regressor", [True, False])
+def test_the_threshold_model_by_simulation(is_regressor):
+    y, X, _ = regression(70, 1, p=3, jump=1)
+    K, statistics, draws = weight_matrix(X), [], []
+    uniforms = literal.random_numbers("random", (70,), DRAWS, SEED)[y.argsort().argsort()]
+    q, regressors = X[:, 1], X if is_regressor else X[:, [0, 2]]
+    for tau in TAUS:
+        designs = [
+            np.hstack([regressors * (q <= cut)[:, None], regressors * (q > cut)[:, None]])
+            for cut in np.sort(q)[20:49]
+        ]
+        Z = min(designs, key=lambda design, tau=tau: literal.fit(y, design, tau).loss)
+        fit = literal.fit(y, Z, tau)
+        F = np.diag(literal.kernel_density(fit.residuals, tau))
+        P = np.eye(70) - F @ Z @ inv(Z.T @ F @ Z) @ Z.T
+        statistics.append(fit.signs @ P.T @ K @ P @ fit.signs / 70)
+        draws.append([psi @ P.T @ K @ P @ psi / 70 for psi in tau - (tau >= uniforms.T)])
+    model = qregime.threshold_model(1, 0.3, is_regressor=is_regressor)
+    result = qregime.specification_test(y, X, TAUS, model=model, draws=DRAWS, seed=SEED)
+    literal.assert_test(result, np.array(statistics), np.array(draws), np.mean)

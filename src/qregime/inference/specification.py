@@ -4,16 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, Literal, get_args
 
-import numpy as np
-
 from qregime.core.arrays import Floats
-from qregime.core.density import gaussian_densities, require_noise, residual_bandwidths
-from qregime.core.feature_sums import sums_below
+from qregime.core.density import require_noise
 from qregime.core.inputs import (
     DECILES,
     Data,
     Quantiles,
-    Regression,
     as_columns,
     as_regression,
     as_taus,
@@ -23,21 +19,22 @@ from qregime.core.inputs import (
     check_option,
     index_of,
 )
-from qregime.core.linalg import inverses, varying_columns, whiten
-from qregime.core.streams import Seed, draw_in_chunks, resolve_seed
+from qregime.core.linalg import varying_columns
+from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
-from qregime.core.ties import canonical_order, sign_scores, tie_notes, tie_width
+from qregime.core.ties import canonical_order, tie_notes, tie_width
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.inference.features import Features, Weight, weight_features
+from qregime.inference.projection import projected_statistics
 from qregime.inference.result import TestResult, simulated_result, with_related
 from qregime.inference.subsampling import (
     Model,
-    ThresholdModel,
     linear_window_statistics,
     model_residuals,
     model_window_statistics,
     subsample_sizes,
 )
+from qregime.inference.threshold_model import ThresholdModel
 
 NAME = "Escanciano–Velasco specification test"
 LINEAR_NULL = "The conditional quantiles are linear in the regressors."
@@ -80,7 +77,8 @@ def specification_test(
         middle size, and the others are in its ``related``, by size.
     model
         For subsampling, any model in place of the linear one: a function of the arrays
-        ``(y, X, taus)`` that returns fitted quantiles × rows. See `threshold_model`.
+        ``(y, X, taus)`` that returns fitted quantiles × rows. `threshold_model` is one, and the
+        only one that simulation takes too.
     """
     quantiles = as_taus(taus)
     check_option(method, "method", ("simulation", "subsampling"))
@@ -96,16 +94,38 @@ def specification_test(
             conditioning = (conditioning - conditioning.mean(axis=0)) / conditioning.std(0, ddof=1)
         return weight_features(conditioning, weight)
 
-    if method == "simulation":
-        if model is not None or subsample_size is not None:
-            raise InputError("model and subsample_size need method='subsampling'.")
-        settings |= {"draws": check_count(draws, "draws", 1), "seed": resolve_seed(seed)}
-        data = as_regression(y, X)
-        data = data.reordered(canonical_order(data.y, *data.X.T))
-        return _by_simulation(data, quantiles, features_of(data.X), settings)
-
     response = as_vector(y, "y")
     design = as_columns(X, "X", index_of(y), response.size)[0]
+    null = LINEAR_NULL if model is None else "The model gives the conditional quantiles."
+    if isinstance(model, ThresholdModel):
+        model.check_sample(design)
+        null = "The threshold model gives the conditional quantiles."
+
+    if method == "simulation":
+        if subsample_size is not None or not isinstance(model, ThresholdModel | None):
+            raise InputError("Your own model and subsample_size need method='subsampling'.")
+        draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
+        if model is None:
+            as_regression(y, X)
+        order = canonical_order(response, *design.T)
+        response, design = response[order], design[order]
+        designs = model.regime_designs(response, design, quantiles) if model else [design]
+        features = features_of(design)
+        statistics, simulated, widths = projected_statistics(
+            response, designs, quantiles, features, draws, seed
+        )
+        return simulated_result(
+            statistics,
+            simulated,
+            joint="mean",
+            name=f"{NAME}, by projected simulation",
+            null=null,
+            n=response.size,
+            taus=quantiles,
+            settings=settings | {"bandwidth": widths.tolist(), "draws": draws, "seed": seed},
+            notes=features.notes,
+        )
+
     sizes, features = subsample_sizes(subsample_size, *design.shape), features_of(design)
     if model is None:
         problem = as_regression(y, X).problem
@@ -114,8 +134,6 @@ def specification_test(
     else:
         if not callable(model):
             raise InputError(f"model must be a function of (y, X, taus), not {model!r}.")
-        if isinstance(model, ThresholdModel):
-            model.check_sample(design)
         rows, zero = slice(0, response.size), tie_width(response)
         residuals = model_residuals(model, response, design, quantiles, rows, zero)
         on_windows = partial(model_window_statistics, model, response, design, quantiles, features)
@@ -133,7 +151,7 @@ def specification_test(
             joint="mean",
             plus_one=False,
             name=f"{NAME}, by subsampling",
-            null=LINEAR_NULL if model is None else "The model gives the conditional quantiles.",
+            null=null,
             n=response.size,
             taus=quantiles,
             settings=settings | {"subsample_size": size, "subsamples": response.size - size + 1},
@@ -142,53 +160,3 @@ def specification_test(
         for size in sizes
     }
     return with_related(results, str(sizes[len(sizes) // 2]))
-
-
-def _by_simulation(
-    data: Regression, taus: Floats, features: Features, settings: dict[str, Any]
-) -> TestResult:
-    n, p = data.X.shape
-    if len(features.values) <= p:
-        raise UnsuitableDataError(
-            "X has as many coefficients as distinct rows, so the linear model cannot be wrong."
-        )
-    fit, Q = data.problem.solve(taus), whiten(data.X)[0]
-    require_noise(fit.residuals)
-    widths = residual_bandwidths(fit.residuals, taus)
-    # Φ'Pψ = Φ'ψ − loadings'·Q'ψ for the projection P.
-    loadings = []
-    for density in gaussian_densities(fit.residuals, widths):
-        inverse, regular = inverses(((Q.T * density) @ Q)[None])
-        if not regular.all():
-            raise UnsuitableDataError(
-                "Too few rows lie near the fit to estimate its density. Use method='subsampling'."
-            )
-        loadings.append(inverse[0] @ features.sums(Q.T * density))
-    projection = np.array(loadings)
-
-    def statistics_of(feature_sums: Floats, design_sums: Floats) -> Floats:
-        projected = feature_sums - design_sums @ projection
-        return np.asarray(np.einsum("kdr,kdr->kd", projected, projected) / n)
-
-    rising, back = np.sort(taus), np.argsort(np.argsort(taus))
-    feature_totals, rows = features.sums(np.ones((1, n))), np.arange(n)
-
-    def simulate(generator: np.random.Generator, count: int) -> Floats:
-        uniforms = generator.random((n, count))
-        below = sums_below(features.values, features.groups, uniforms, rising)[back]
-        below -= taus[:, None, None] * feature_totals
-        design_below = sums_below(Q, rows, uniforms, rising)[back]
-        return statistics_of(below, design_below - taus[:, None, None] * Q.sum(axis=0))
-
-    scores, cost = sign_scores(fit, taus, True), 3e-10 * n * (50 + features.values.shape[1])
-    return simulated_result(
-        statistics_of(features.sums(scores)[:, None], (scores @ Q)[:, None])[:, 0],
-        draw_in_chunks(simulate, settings["draws"], settings["seed"], cost),
-        joint="mean",
-        name=f"{NAME}, by projected simulation",
-        null=LINEAR_NULL,
-        n=n,
-        taus=taus,
-        settings={"bandwidth": widths.tolist(), **settings},
-        notes=features.notes,
-    )

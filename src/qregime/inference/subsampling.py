@@ -1,19 +1,17 @@
 """The specification statistic on every window of consecutive rows, refitting the model on each."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from qregime.core.arrays import Floats, Ints, floats
+from qregime.core.arrays import Floats, floats
 from qregime.core.feature_sums import window_norms
-from qregime.core.inputs import Data, as_numbers, check_count, check_flag, check_share
+from qregime.core.inputs import Data, as_numbers, check_count
 from qregime.core.solver import Problem
 from qregime.core.threads import run_all
-from qregime.core.ties import canonical_order, tie_width
+from qregime.core.ties import tie_width
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.inference.features import Features
-from qregime.models.splits import first_minimum
 
 # Takes y, X and the quantiles as arrays, and returns the fitted quantiles × rows.
 Model = Callable[[Floats, Floats, Floats], Data]
@@ -75,65 +73,3 @@ def model_window_statistics(
         scores = taus[:, None] - (residuals <= 0)
         statistics[:, start] = (features.sums(scores, start) ** 2).sum(axis=1) / size
     return statistics
-
-
-def threshold_model(column: int, trim: float = 0.15, *, is_regressor: bool = True) -> Model:
-    """A threshold quantile regression as the ``model`` of `specification_test`.
-
-    The threshold is estimated anew in each subsample. One that cannot be split is fitted as a
-    single regime, and regressors that are collinear within a regime are left out of it.
-
-    Parameters
-    ----------
-    column
-        The position in X of the threshold variable.
-    trim
-        As in `threshold_regression`.
-    is_regressor
-        False if that column only splits the regimes, and has no coefficient.
-    """
-    check_flag(is_regressor, "is_regressor")
-    position, share = check_count(column, "column", 0), check_share(trim, "trim", below=0.5)
-    return ThresholdModel(position, share, is_regressor)
-
-
-@dataclass(frozen=True)
-class ThresholdModel:
-    column: int
-    trim: float
-    is_regressor: bool
-
-    def check_sample(self, X: Floats) -> None:
-        """Refuse a sample that cannot be split: the test would be of the linear model."""
-        q, p = self._variable(X), X.shape[1] - (not self.is_regressor)
-        if self._cuts(np.sort(q), p).size == 0:
-            raise UnsuitableDataError(
-                f"No threshold in column {self.column} of X leaves enough rows in each regime. "
-                "Columns count from 0, the constant included; choose another, or lower trim."
-            )
-
-    def __call__(self, y: Floats, X: Floats, taus: Floats) -> Floats:
-        order = canonical_order(self._variable(X), y)
-        design = X if self.is_regressor else np.delete(X, self.column, axis=1)
-        q, design, (n, p) = X[order, self.column], design[order], design.shape
-        problem, cuts = Problem(y[order], design), self._cuts(q, p)
-        if cuts.size == 0:
-            fitted = problem.solve(taus).coef @ design.T
-        else:
-            starts = np.concatenate([np.zeros_like(cuts), cuts[::-1]])
-            fits = problem.solve_ranges(taus, starts, np.append(cuts, np.full_like(cuts, n)))
-            best = first_minimum(fits.loss[:, : cuts.size] + fits.loss[:, : cuts.size - 1 : -1])
-            low, high = (fits.coef[np.arange(taus.size), k] @ design.T for k in (best, -1 - best))
-            fitted = np.where(np.arange(n) < cuts[best, None], low, high)
-        return np.asarray(fitted[:, np.argsort(order)])
-
-    def _variable(self, X: Floats) -> Floats:
-        if X.shape[1] == 1 and not self.is_regressor:
-            raise InputError("With is_regressor=False, X needs a second column; add a constant.")
-        return X[:, check_count(self.column, "column", 0, X.shape[1] - 1)]
-
-    def _cuts(self, ordered_q: Floats, p: int) -> Ints:
-        n = ordered_q.size
-        least = max(np.ceil(self.trim * n - 1e-9), p + 1)
-        cuts = np.flatnonzero(np.diff(ordered_q) > tie_width(ordered_q)) + 1
-        return np.asarray(cuts[(cuts >= least) & (cuts <= n - least)])

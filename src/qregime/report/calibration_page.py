@@ -17,6 +17,7 @@ TESTS = {
     "gradient": "Gradient",
     "distribution": "Su–Xiao",
     "break_count": "Any break",
+    "threshold_simulation": "Threshold model",
     "threshold_model": "Threshold model",
 }
 

@@ -29,7 +29,9 @@ NULLS = {
     "s1": ("Su and Xiao's s1", ("distribution",)),
     "s2": ("Su and Xiao's s2", ("distribution",)),
     "s3": ("Su and Xiao's s3", ("distribution",)),
-    "two_regimes": ("A true threshold model, Galvao et al.'s (2014) model 2", ("threshold_model",)),
+    "kink": ("Two regimes with a kink, Galvao et al.'s (2014) model 2", ("threshold_simulation",)),
+    "large_jump": ("Two regimes whose intercept jumps by 1.5", ("threshold_simulation",)),
+    "two_regimes": ("That kink, by subsampling", ("threshold_model",)),
 }
 # Each contest: what it is, n, and the milliseconds that a replication takes.
 CONTESTS = {
@@ -48,7 +50,7 @@ COVERAGE = {
     "small_jump": "Threshold: the intercept jumps by 0.5",
     "large_jump": "Threshold: the intercept jumps by 1.5",
     "kink": "Threshold: a kink without a jump (2014, model 2)",
-    "switching_scale": "Threshold: in the scale only (2009, eq. 32)",
+    "switching_scale": "Threshold: a kink in the scale only (2009, eq. 32)",
     "small_shift": "Break date: the intercept shifts by 0.5",
     "large_shift": "Break date: the intercept shifts by 1",
     "moderation": "Break date: the errors' scale halves",

@@ -17,24 +17,26 @@ SHIFTS = {"small_shift": 0.5, "large_shift": 1.0, "moderation": 0.0}
 def coverage(generator: Generator, design: str, n: int) -> Outcomes:
     if design in SHIFTS:
         return _break_date(generator, design, n)
-    series, truth = _threshold_series(generator, design, n)
+    series = threshold_series(generator, design, n)
     # The scale's switch leaves the median alone, so it has no threshold there.
     taus = (0.25, 0.9) if design == "switching_scale" else (0.5, 0.9)
     fit = qregime.threshold_regression(*first_order_sample(series), taus, se=None)
-    covers = (fit.interval[:, 0] <= truth) & (truth <= fit.interval[:, 1])
+    covers = (fit.interval[:, 0] <= 0) & (fit.interval[:, 1] >= 0)
     return {f"τ = {tau:g}": float(hit) for tau, hit in zip(taus, covers, strict=True)}
 
 
-def _threshold_series(generator: Generator, design: str, n: int) -> tuple[Floats, float]:
+def threshold_series(generator: Generator, design: str, n: int) -> Floats:
+    """A series whose quantiles have their threshold at zero."""
     if design == "kink":
-        return galvao2014.series(generator, n, *galvao2014.MODELS[2]), 0.0
+        return galvao2014.series(generator, n, *galvao2014.MODELS[2])
     if design == "switching_scale":
-        return galvao2009.switching_series(generator, n), galvao2009.SWITCH
+        # Its errors are symmetric, so their change of sign at 1 leaves the quantiles alone.
+        return galvao2009.switching_series(generator, n)
 
     def step(last: float, shock: float) -> float:
         return 0.5 * last + JUMPS[design] * (0.5 - (last > 0)) + shock
 
-    return iterate(step, generator.standard_normal(BURN_IN + n + 1))[BURN_IN:], 0.0
+    return iterate(step, generator.standard_normal(BURN_IN + n + 1))[BURN_IN:]
 
 
 def _break_date(generator: Generator, design: str, n: int) -> Outcomes:

@@ -11,6 +11,7 @@ from qregime.core.arrays import Floats
 from qregime.core.inputs import DECILES
 from qregime.simulation import escanciano2006, galvao2009, galvao2014, su2009, wu2014
 from qregime.simulation.calibration import NULLS
+from qregime.simulation.calibration_coverage import threshold_series
 from qregime.simulation.experiment import Outcomes
 from qregime.simulation.recursions import BURN_IN, autoregression, garch, with_constant
 
@@ -38,6 +39,8 @@ def null_sample(generator: Generator, design: str, n: int) -> tuple[Floats, Floa
 def _null_series(generator: Generator, design: str, n: int) -> Floats:
     if design == "gaussian":
         return galvao2009.linear_series(generator, n)
+    if design in ("kink", "large_jump"):
+        return threshold_series(generator, design, n)
     if design in ("uniform", "two_regimes"):
         return galvao2014.series(generator, n, *galvao2014.MODELS[1 if design == "uniform" else 2])
     size = BURN_IN + n + 1
@@ -67,6 +70,9 @@ def size(generator: Generator, design: str, n: int) -> Outcomes:
         ),
         # The first of the sequential tests, which decides whether any break is dated.
         "break_count": lambda: qregime.stability_test(y, X, taus, "dq"),
+        "threshold_simulation": lambda: qregime.specification_test(
+            y, X, taus, model=qregime.threshold_model(1), **drawn
+        ),
         "threshold_model": lambda: qregime.specification_test(
             y,
             X,

@@ -98,12 +98,12 @@ def specification(sample: Sample, request: Request) -> Parts:
     )
     subsampling = partial(test, method="subsampling", subsample_size=own.subsample_size)
 
-    def threshold_model() -> Any:
+    def threshold_model(by_subsampling: bool) -> Any:
         y, X, q = sample.split_design(request.split)
-        if len(y) > LONG_SAMPLE and "methods" not in own.model_fields_set:
+        if by_subsampling and len(y) > LONG_SAMPLE and "methods" not in own.model_fields_set:
             raise UnsuitableDataError(
                 "Refitting the threshold model on every subsample is slow for so long a sample. "
-                "To run it all the same, list threshold_model under the analysis' methods."
+                "To run it all the same, list threshold_subsampling under the analysis' methods."
             )
         name = q.columns[0]
         if q.shape[1] > 1:
@@ -114,6 +114,8 @@ def specification(sample: Sample, request: Request) -> Parts:
         model = qregime.threshold_model(
             list(columns).index(name), request.split.trim, is_regressor=name in X
         )
+        if not by_subsampling:
+            return test(y, columns, model=model, **request.simulation)
         # Two regimes need longer subsamples than one, and each size costs a refit of all.
         size = own.subsample_size or min(max(7 * int(len(y) ** 0.4), 8 * X.shape[1]), len(y) // 2)
         return subsampling(y, columns, model=model, subsample_size=size)
@@ -121,7 +123,8 @@ def specification(sample: Sample, request: Request) -> Parts:
     parts: Parts = {
         "simulation": lambda: test(*sample.design(), **request.simulation),
         "subsampling": lambda: subsampling(*sample.design()),
-        "threshold_model": threshold_model,
+        "threshold_model": partial(threshold_model, False),
+        "threshold_subsampling": partial(threshold_model, True),
     }
     return {method: parts[method] for method in own.methods}
 

@@ -23,6 +23,8 @@ PERIODS = {"M": "M", "Q": "Q", "A": "Y"}
 ROWS_PER_LAG = 10
 # The tests' size is calibrated up to an autocorrelation of 0.9.
 MOST_PERSISTENCE = 0.95
+# In calibration, rounding that leaves about this share on one value makes some tests over-reject.
+MOST_TIED = 0.15
 # In interquartile ranges from the median; many series of 2020 lie beyond it.
 EXTREME = 20
 
@@ -127,7 +129,7 @@ def time_series_sample(study: "Study", series: Mapping[str, CleanSeries]) -> Sam
             f"{lost} rows inside the sample were dropped, because they or their lags fall in a "
             "gap or an excluded period."
         )
-    if (commonest := y.round(10).value_counts(normalize=True).iloc[0]) > 0.2:
+    if (commonest := y.round(10).value_counts(normalize=True).iloc[0]) > MOST_TIED:
         cautions.append(
             f"One value makes up {commonest:.0%} of the sample. The tests assume a continuous "
             "distribution, and may be unreliable at the quantiles that fall on it."

@@ -79,11 +79,15 @@ class LinearitySettings(SplitSettings):
 
 class SpecificationSettings(Settings):
     methods: Annotated[
-        tuple[Literal["simulation", "subsampling", "threshold_model"], ...], *OneOrMore
+        tuple[
+            Literal["simulation", "subsampling", "threshold_model", "threshold_subsampling"], ...
+        ],
+        *OneOrMore,
     ] = Field(
-        default=("simulation", "subsampling", "threshold_model"),
+        default=("simulation", "subsampling", "threshold_model", "threshold_subsampling"),
         min_length=1,
-        description="The tests to run; threshold_model tests the fitted threshold model.",
+        description="The tests to run. The last two test the fitted threshold model, by simulation "
+        "and by subsampling.",
     )
     standardize: bool = Field(default=True, description="false gives the published statistic.")
     weight: Literal["exponential", "indicator"] = Field(

@@ -19,7 +19,7 @@ ESTIMATE_COLUMNS = ["study", "analysis", "term", "tau", "value", "std_error", "d
 # The parts that are the recommended default of their analysis, if run with default settings.
 RECOMMENDED = {
     "linearity": ("score",),
-    "specification": ("simulation",),
+    "specification": ("simulation", "threshold_model"),
     "location_scale": ("constant", "linear"),
     "stability": ("gradient",),
     "distribution": ("block",),

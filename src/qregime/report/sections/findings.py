@@ -85,7 +85,7 @@ def _adequacy(evidence: Evidence) -> Iterator[str]:
     name = "specification"
     if name not in evidence.leads:
         yield from _not_tested(evidence, name)
-    elif evidence.outcomes[name].main == "threshold_model":
+    elif evidence.outcomes[name].main.startswith("threshold"):
         verdict = "rejected" if evidence.rejects(name) else "not rejected"
         yield f"The first test chosen is of the threshold model, which is {verdict}"
         yield f"({evidence.cite(name)})."
@@ -189,7 +189,7 @@ def _change(evidence: Evidence) -> Iterator[str]:
 def _together(evidence: Evidence) -> Iterator[str]:
     """Says nothing of a test that was not run, and takes a doubtful result for no support."""
     form = [name for name in ("specification", "linearity") if name in evidence.leads]
-    if "specification" in form and evidence.outcomes["specification"].main == "threshold_model":
+    if "specification" in form and evidence.outcomes["specification"].main.startswith("threshold"):
         form.remove("specification")
     nonlinear = any(map(evidence.rejects, form))
     linear_break = evidence.rejects("stability") or evidence.found_breaks

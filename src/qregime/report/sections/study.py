@@ -44,14 +44,16 @@ LEVEL_SHIFT = (
 CAUTIONS = {
     "linearity": "The Wald tests and the least-squares test can reject a true null far too often "
     "in the tails and in short samples. Trust the rank-score test. Volatility that depends on "
-    "the size of the last value also bends the outer quantiles, and counts as a threshold.",
-    "specification": "Subsampling depends on the subsample size, and is conservative for the "
-    "threshold model: not rejecting that model is weak support for it.",
+    "the size of the last value also bends the outer quantiles, and counts as a threshold. "
+    "So can coarse rounding, in a long sample.",
+    "specification": "Subsampling depends on the subsample size. For the threshold model it has "
+    "little power: trust the simulation, which rejects a true model somewhat less often than 5%.",
     "stability": "Qu's tests assume errors without serial dependence, and DW rejects too often "
     "even then. The joint gradient test gives most weight to central quantiles. "
     f"{LEVEL_SHIFT} {TAIL_CAUTION}",
     "distribution": "The pivotal p-values assume errors without serial dependence. " + TAIL_CAUTION,
-    "breaks": f"The tests assume errors without serial dependence. {LEVEL_SHIFT}",
+    "breaks": "The tests assume errors without serial dependence. The intervals are too short for "
+    f"a small break or one in scale, above all in a short sample. {LEVEL_SHIFT}",
 }
 
 
