@@ -62,7 +62,7 @@ def test_analyze_writes_a_whole_report(capsys):
     assert capsys.readouterr().out == f"Report: {report / 'index.html'}\n"
     rows = pd.read_csv(report / "results.csv")
     assert set(rows["study"]) == {AWKWARD}
-    assert rows[rows["recommended"]]["test"].nunique() == 6
+    assert rows[rows["recommended"]]["test"].nunique() == 7
     assert "<b>#1" not in (report / "index.html").read_text("utf-8")
     assert (report / "report.pdf").read_bytes().startswith(b"%PDF")
 
