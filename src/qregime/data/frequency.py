@@ -100,7 +100,9 @@ def regular_index(
     first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency
 ) -> pd.DatetimeIndex:
     """Every period from the one that starts on ``first`` up to ``last``."""
-    days = np.arange(np.datetime64(first.date()), np.datetime64(last.date()) + 1)
+    days = np.arange(
+        np.datetime64(first.date()), np.datetime64(last.date()) + np.timedelta64(1, "D")
+    )
     if frequency == "B":
         days = days[np.is_busday(days)]
     elif frequency == "W":

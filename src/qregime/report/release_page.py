@@ -9,7 +9,7 @@ import qregime
 from qregime.report.document import Block, Bullets, Document, Notice, Paragraph, Section
 from qregime.report.sections.changes import changes_finding, changes_section
 from qregime.report.sections.findings import findings
-from qregime.report.sections.papers import bridge_section, paper_section, tally
+from qregime.report.sections.papers import bridge_section, paper_finding, paper_section, tally
 from qregime.report.sections.realtime import realtime_finding, realtime_section
 from qregime.report.sections.screen import screen_finding, screen_section
 from qregime.report.sections.study import StudyResults, analysis_section, data_section
@@ -84,7 +84,7 @@ def _study_findings(own: StudyResults, comparison: pd.DataFrame | None) -> list[
     if own.changes is not None:
         items.append(changes_finding(own.changes))
     if comparison is not None:
-        items.append(Paragraph(tally(comparison), "Does it reproduce the paper?"))
+        items.append(paper_finding(own, comparison))
     heading = Paragraph(own.study.note or "", own.title)
     return [heading, Bullets(items)] if items else [heading]
 

@@ -124,6 +124,8 @@ def _threshold(evidence: Evidence) -> Iterator[str]:
         return
     if evidence.is_weak(name):
         yield f"Perhaps. The threshold test {evidence.weakly(name)}."
+        if evidence.quantiles(name):
+            yield f"The evidence lies {evidence.where(name)}."
     elif not evidence.rejects(name):
         yield f"None is found ({evidence.cite(name)})."
     else:

@@ -13,7 +13,7 @@ from qregime.report.document import Block, Bullets, Figure, Notice, Paragraph, S
 from qregime.report.plots import fits, processes
 from qregime.report.plots.axes import series_figure
 from qregime.report.sections.study import StudyResults, tau_index
-from qregime.report.sections.wording import counted
+from qregime.report.sections.wording import counted, p_equals
 from qregime.report.style import BAND, OURS, REFERENCE, new_figure
 from qregime.studies.papers import GDP_TAUS, UNEMPLOYMENT_TAUS
 from qregime.studies.published import published_numbers
@@ -24,6 +24,10 @@ TITLES = {
     "pennsylvania": "Escanciano and Velasco (2006), §6.2",
     "magellan": "Escanciano and Velasco (2006), §6.1",
     "bridge": "Escanciano and Velasco (2006), tables I and II",
+}
+MAIN_TESTS = {
+    "galvao2009": ("wald", "the joint sup Wald test for a threshold"),
+    "wu2014": ("printed", "the joint gradient test for a break, which depends on units,"),
 }
 DIFFERS = "† Ours differs from the published number by more than rounding and simulation error."
 REGIME_CELLS = [
@@ -41,6 +45,15 @@ def tally(comparison: pd.DataFrame) -> str:
     parts = f"{counts.get('match', 0)} match, {counts.get('differs', 0)} differ"
     not_run = f" and {counts['not run']} were not run" if "not run" in counts else ""
     return f"Of {counted(len(comparison), 'published number')}, {parts}{not_run}."
+
+
+def paper_finding(own: StudyResults, comparison: pd.DataFrame) -> Paragraph:
+    """The tally, and the published joint test, which need not agree with the recommended one."""
+    text, outcome = tally(comparison), own.outcomes.get("paper")
+    if outcome is not None and not outcome.skipped:
+        part, subject = MAIN_TESTS[str(own.study.paper)]
+        text += f" Run as published, {subject} gives {p_equals(outcome.results[part].pvalue)}."
+    return Paragraph(text, "Does it reproduce the paper?")
 
 
 def _as_printed(rows: pd.DataFrame) -> pd.DataFrame:
