@@ -21,6 +21,8 @@ def analyze(
     page = f"{plan.report}/index.html"
     # The data come first, so that a bad file is refused before anything is compiled.
     jobs = sorted(plan.needed_for(page), key=lambda job: job.step not in ("acquire", "clean"))
+    # Its watchdog thread would keep the report from drawing figures in parallel processes.
+    tqdm.monitor_interval = 0
     with tqdm(jobs, file=sys.stderr, leave=False, disable=None) as progress:
         for job in progress:
             progress.set_description("compiling" if job.step == "kernels" else job.step)
