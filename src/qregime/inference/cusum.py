@@ -20,6 +20,7 @@ from qregime.core.ties import sign_scores, tie_notes
 from qregime.errors import UnsuitableDataError
 from qregime.inference.block_length import plug_in_blocks
 from qregime.inference.multipliers import PathForm, block_sums, simulate_paths
+from qregime.inference.qu import NULL
 from qregime.inference.result import Process, TestResult, simulated_result
 
 # Minimum volatility compares each candidate with this many neighbours on either side.
@@ -101,7 +102,7 @@ def cusum_test(
         paths.max(axis=1),
         np.sqrt(simulate_paths(forms, draws, seed)[0]),
         name=f"Wu–Zhou {method} CUSUM test",
-        null="The coefficients of the linear quantile model are constant over time.",
+        null=NULL,
         n=n,
         taus=taus,
         settings={

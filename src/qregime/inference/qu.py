@@ -21,6 +21,7 @@ from qregime.inference.result import (
     simulated_pvalues,
     simulated_result,
 )
+from qregime.models.splits import fit_either_side
 from qregime.models.subgradient import subgradient_paths
 
 NULL = "The coefficients of the linear quantile model are constant over time."
@@ -82,8 +83,7 @@ def wald_test(data: Regression, taus: Floats, trim: float, draws: int, seed: int
         )
     residuals = data.problem.solve(taus).residuals
     require_noise(residuals)
-    before = data.problem.solve_ranges(taus, np.zeros_like(cuts), cuts)
-    after = data.problem.solve_ranges(taus, cuts[::-1], np.full_like(cuts, n))
+    before, after = fit_either_side(data.problem, taus, cuts)
     Q, R = whiten(data.X)
     densities = quotient_densities(data.problem, taus, "bofinger")
     hessians = np.stack([(Q.T * density) @ Q for density in densities])
@@ -92,7 +92,7 @@ def wald_test(data: Regression, taus: Floats, trim: float, draws: int, seed: int
             "The DW test needs regressors that vary near both ends of the sample, and fits at "
             "τ ± h that differ; rounded data can fail that. Use method='dq'."
         )
-    changes = (after.coef[:, ::-1] - before.coef) @ R.T @ hessians
+    changes = (after.coef - before.coef) @ R.T @ hessians
     paths = (changes**2).sum(axis=-1) * (cuts * (n - cuts) / n**2) / (taus * (1 - taus))[:, None]
     return simulated_result(
         paths.max(axis=1),

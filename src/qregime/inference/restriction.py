@@ -22,7 +22,7 @@ from qregime.core.threads import single_threaded_blas
 from qregime.core.ties import tie_notes
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.inference.result import LEVELS, TestResult
-from qregime.models.covariance import Sandwich, influence_factors
+from qregime.models.covariance import Sandwich, influence_factors, quantile_covariance
 from qregime.models.splits import candidate_splits
 from qregime.models.threshold import known_positions
 
@@ -72,7 +72,7 @@ def restriction_test(
             "A regime has too few rows near its fit to estimate a covariance. Use a more central "
             "threshold or quantile."
         )
-    bridge = np.minimum.outer(quantiles, quantiles) - np.outer(quantiles, quantiles)
+    bridge = quantile_covariance(quantiles)
     covariance = (stacked @ stacked.T) * np.kron(bridge, np.ones((m, m)))
     blocks = [slice(k * m, (k + 1) * m) for k in range(quantiles.size)]
     each = np.array([_wald(gap, covariance[b, b]) for gap, b in zip(gaps, blocks, strict=True)])

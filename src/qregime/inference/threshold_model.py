@@ -7,9 +7,9 @@ import numpy as np
 from qregime.core.arrays import Flags, Floats, Ints
 from qregime.core.inputs import check_count, check_flag, check_share
 from qregime.core.solver import Problem
-from qregime.core.ties import canonical_order, tie_width
+from qregime.core.ties import canonical_order
 from qregime.errors import InputError, UnsuitableDataError
-from qregime.models.splits import first_minimum
+from qregime.models.splits import admissible_cuts, first_minimum, least_rows
 
 
 def threshold_model(
@@ -84,7 +84,4 @@ class ThresholdModel:
         return X[:, check_count(self.column, "column", 0, X.shape[1] - 1)]
 
     def _cuts(self, ordered_q: Floats, p: int) -> Ints:
-        n = ordered_q.size
-        least = max(np.ceil(self.trim * n - 1e-9), p + 1)
-        cuts = np.flatnonzero(np.diff(ordered_q) > tie_width(ordered_q)) + 1
-        return np.asarray(cuts[(cuts >= least) & (cuts <= n - least)])
+        return admissible_cuts(ordered_q, least_rows(ordered_q.size, p, self.trim))

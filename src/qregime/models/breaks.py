@@ -34,7 +34,12 @@ from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
 from qregime.core.ties import sign_scores
 from qregime.errors import UnsuitableDataError
-from qregime.models.covariance import missing_error_notes, sandwich_covariance, standard_errors
+from qregime.models.covariance import (
+    missing_error_notes,
+    quantile_covariance,
+    sandwich_covariance,
+    standard_errors,
+)
 from qregime.models.linear import coefficient_frame
 from qregime.models.partitions import Partitions
 from qregime.models.subgradient import subgradient_paths
@@ -246,7 +251,7 @@ def _test_one_more(
 def _margins(left: _Regime, right: _Regime, taus: Floats, level: float, n: int) -> list[int]:
     """round(c·σ²/π²) + 1 rows to each side of a break, from that side's regime."""
     change, margins = right.fit.coef - left.fit.coef, []
-    bridge = np.minimum.outer(taus, taus) - np.outer(taus, taus)
+    bridge = quantile_covariance(taus)
     for regime in (left, right):
         shifts, residuals = change @ regime.X.T, regime.fit.residuals
         densities = quotient_densities(regime.problem, taus, "bofinger")

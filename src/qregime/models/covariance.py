@@ -20,6 +20,11 @@ from qregime.errors import UnsuitableDataError
 Sandwich = Literal["ker", "nid"]
 
 
+def quantile_covariance(taus: Floats) -> Floats:
+    """τ∧τ' − ττ': the covariance of the signs ψ at each two quantiles."""
+    return np.minimum.outer(taus, taus) - np.outer(taus, taus)
+
+
 def influence_factors(
     y: Floats, X: Floats, residuals: Floats, taus: Floats, se: Sandwich, rule: BandwidthRule
 ) -> Floats:

@@ -15,7 +15,7 @@ from qregime.core.inputs import (
     check_share,
 )
 from qregime.core.linalg import inverse_roots, running_grams, whiten
-from qregime.core.solver import RangeFits
+from qregime.core.solver import Problem, RangeFits
 from qregime.core.ties import canonical_order, tie_width
 from qregime.errors import UnsuitableDataError
 
@@ -40,11 +40,26 @@ class Splits:
 
     def fit_regimes(self, taus: Floats) -> tuple[RangeFits, RangeFits]:
         """Both regimes' fits at every threshold: prefixes and suffixes of the sorted rows."""
-        problem, cuts = self.data.problem, self.cuts
-        low = problem.solve_ranges(taus, np.zeros_like(cuts), cuts)
-        # Taken from the last cut down, the upper regime grows too, which needs fewer pivots.
-        high = problem.solve_ranges(taus, cuts[::-1], np.full_like(cuts, problem.n))
-        return low, RangeFits(high.coef[:, ::-1], high.loss[:, ::-1], high.full_rank[:, ::-1])
+        return fit_either_side(self.data.problem, taus, self.cuts)
+
+
+def fit_either_side(problem: Problem, taus: Floats, cuts: Ints) -> tuple[RangeFits, RangeFits]:
+    """The fits on the rows before each cut, and on those from it on."""
+    low = problem.solve_ranges(taus, np.zeros_like(cuts), cuts)
+    # Taken from the last cut down, the upper part grows too, which needs fewer pivots.
+    high = problem.solve_ranges(taus, cuts[::-1], np.full_like(cuts, problem.n))
+    return low, RangeFits(high.coef[:, ::-1], high.loss[:, ::-1], high.full_rank[:, ::-1])
+
+
+def least_rows(n: int, p: int, trim: float) -> int:
+    """The fewest rows that a regime may have."""
+    return max(math.ceil(trim * n - 1e-9), p + 1)
+
+
+def admissible_cuts(ordered_q: Floats, least: int) -> Ints:
+    """The row counts that separate no tied values, and leave ``least`` rows on either side."""
+    cuts = np.flatnonzero(np.diff(ordered_q) > tie_width(ordered_q)) + 1
+    return ints(cuts[(cuts >= least) & (cuts <= ordered_q.size - least)])
 
 
 def candidate_splits(data: Regression, q: Data, trim: float, grid: Grid) -> list[Splits]:
@@ -64,8 +79,8 @@ def _splits(data: Regression, q: Floats, variable: str, trim: float, grid: Grid)
     data, q = data.reordered(order), np.sort(q)
     n, p = data.X.shape
     if grid is None or isinstance(grid, int | np.integer):
-        least = max(math.ceil(trim * n - 1e-9), p + 1)
-        cuts = np.flatnonzero(np.diff(q) > tie_width(q)) + 1
+        least = least_rows(n, p, trim)
+        cuts = admissible_cuts(q, least)
         thresholds = q[cuts - 1]
     else:
         least = p + 1

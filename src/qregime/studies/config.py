@@ -30,6 +30,7 @@ from qregime.studies.settings import (
 from qregime.studies.suggestions import require_known, suggest
 from qregime.studies.validation import describe_errors
 
+# The library has the same default, but importing it would load numpy into the Snakefile.
 DECILES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 Paper = Literal["galvao2009", "wu2014", "pennsylvania", "magellan"]
 
