@@ -7,7 +7,7 @@ import time
 
 from qregime.pipeline import layout
 from qregime.pipeline.rules import SHARD, Jobs, check_config_files, print_failures
-from qregime.studies.analyses import ANALYSES
+from qregime.analyses.table import ANALYSES
 
 check_config_files(["config.yaml", *workflow.config_settings.configfiles])
 

@@ -7,10 +7,11 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from qregime.analyses import settings
+from qregime.analyses.table import ANALYSES
+from qregime.config import models as config
 from qregime.data.read_options import ReadOptions
 from qregime.data.spec import Endpoints, SeriesSpec
-from qregime.studies import config, settings
-from qregime.studies.analyses import ANALYSES
 
 INTRODUCTION = """\
 <!-- Written by tools/config_reference.py from the config's models. Edit those, and run it. -->

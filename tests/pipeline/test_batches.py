@@ -15,10 +15,10 @@ from support.small_studies import (
 )
 
 from qregime.errors import DownloadError
+from qregime.inference.multiplicity import false_discovery_rates
+from qregime.releases import batches
 from qregime.report.document import Figure
 from qregime.report.render.outline import Outline
-from qregime.studies import batches
-from qregime.studies.multiplicity import false_discovery_rates
 
 MODEL = {"analyses": ["linearity", "stability"], **QUICK}
 

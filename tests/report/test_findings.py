@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from qregime.analyses.outcomes import Outcome
+from qregime.inference.multiplicity import holm
+from qregime.releases.realtime_section import realtime_finding
 from qregime.report.sections.findings import FAMILY, findings
-from qregime.report.sections.realtime import realtime_finding
-from qregime.studies.battery import Outcome
-from qregime.studies.multiplicity import holm
 
 
 def outcome(pvalue, by_quantile=(0.5, 0.5), main="lead"):

@@ -10,6 +10,7 @@ import pytest
 
 from qregime.errors import InputError
 from qregime.file_names import file_stem
+from qregime.plots.style import new_figure
 from qregime.report.document import (
     Bullets,
     Document,
@@ -25,7 +26,6 @@ from qregime.report.document import (
 from qregime.report.render import write_csv, write_report
 from qregime.report.render.grid import build_grid
 from qregime.report.render.latex_text import escape
-from qregime.report.style import new_figure
 
 NAME = "R&D_50% <b>#1"
 MARKUP = "$\\bad{$ @a *b* \"c\" 'd' </script> #panic() ~^|"

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from qregime import ConfigError, DataError, UnsuitableDataError
-from qregime.simulation import papers, plan
+from qregime.replication import monte_carlo as papers
+from qregime.simulation import plan
 from qregime.simulation.experiment import Experiment
 from qregime.simulation.runner import collect, replication_stream, run_shard
 

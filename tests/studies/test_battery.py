@@ -6,12 +6,12 @@ import pytest
 from support.small_studies import cleaned, monthly, noise, sample_of, study_of
 
 import qregime
+from qregime.analyses.cross_section import cross_section_sample
+from qregime.analyses.outcomes import run_analysis
+from qregime.analyses.rows import result_rows
+from qregime.analyses.sample import time_series_sample
+from qregime.config.models import Study
 from qregime.errors import QRegimeError
-from qregime.studies.battery import run_analysis
-from qregime.studies.config import Study
-from qregime.studies.cross_section import cross_section_sample
-from qregime.studies.sample import time_series_sample
-from qregime.studies.tidy import result_rows
 
 
 def outcomes_of(study, sample):

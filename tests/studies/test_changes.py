@@ -5,9 +5,9 @@ from support.small_studies import cleaned, noise, shifted, study_of
 
 from qregime.data.readers import read_series
 from qregime.data.spec import SeriesSpec
-from qregime.report.sections.changes import changes_finding
-from qregime.studies.changes import _verdicts, compare_releases
-from qregime.studies.revisions import rebase_factor, revisions
+from qregime.releases.comparison import _verdicts, compare_releases
+from qregime.releases.comparison_section import changes_finding
+from qregime.releases.revisions import rebase_factor, revisions
 
 LEVELS = 1000 * np.exp(noise().cumsum() / 100)
 

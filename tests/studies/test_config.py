@@ -6,10 +6,10 @@ import pytest
 import yaml
 from support.small_studies import plan_of, study_of
 
+from qregime.analyses.table import ANALYSES
+from qregime.config.models import Config
+from qregime.config.validation import check_yaml, validate
 from qregime.errors import ConfigError
-from qregime.studies.analyses import ANALYSES
-from qregime.studies.config import Config
-from qregime.studies.validation import check_yaml, validate
 
 ROOT = Path(__file__).parents[2]
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from qregime.studies.multiplicity import false_discovery_rates, holm
+from qregime.inference.multiplicity import false_discovery_rates, holm
 
 
 def rejected_by_holm(pvalues, level):

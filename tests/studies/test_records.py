@@ -5,10 +5,10 @@ import pytest
 import yaml
 from support.small_studies import plan_of, sample_of, shifted, study_of
 
+from qregime.analyses.outcomes import run_analysis
+from qregime.analyses.table import ANALYSES
 from qregime.errors import DataError
-from qregime.studies.analyses import ANALYSES
-from qregime.studies.battery import run_analysis
-from qregime.studies.records import load, save
+from qregime.pipeline.saved_results import load, save
 
 # Written by the first release. Never regenerate these files: they stand for users' own.
 FROZEN = Path(__file__).parent / "frozen"

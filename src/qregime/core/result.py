@@ -37,7 +37,7 @@ class Result:
     def plot(self) -> Any:
         """Draw the result, and return the matplotlib figure."""
         # Imported here, so that the statistics never load matplotlib.
-        from qregime.report.plots import plot_result
+        from qregime.plots import plot_result
 
         return plot_result(self)
 

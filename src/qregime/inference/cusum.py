@@ -15,7 +15,7 @@ from qregime.core.density import (
 )
 from qregime.core.inputs import Data, Regression, check_count
 from qregime.core.linalg import SINGULAR, inverses, whiten
-from qregime.core.sandwich import largest_deviation
+from qregime.core.min_volatility import largest_deviation
 from qregime.core.ties import sign_scores, tie_notes
 from qregime.errors import UnsuitableDataError
 from qregime.inference.block_length import plug_in_blocks

@@ -6,10 +6,10 @@ from typing import Any
 
 from tqdm import tqdm
 
+from qregime.config.models import Config
+from qregime.config.validation import validate_flags
 from qregime.pipeline.plan import Plan
 from qregime.pipeline.steps import STEPS
-from qregime.studies.config import Config
-from qregime.studies.validation import validate_flags
 
 
 def analyze(

@@ -5,17 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from qregime.core.threads import thread_count
-from qregime.pipeline.provenance import write_provenance
-from qregime.report.release_page import Batched, Release, release_document
-from qregime.report.render import write_csv, write_report
-from qregime.report.sections.study import StudyResults
-from qregime.storage import load_json
-from qregime.studies import reproduction
-from qregime.studies.batches import joint_pvalues, joint_qvalues
-from qregime.studies.config import Config
-from qregime.studies.records import load
-from qregime.studies.tidy import (
+from qregime.analyses.rows import (
     ESTIMATE_COLUMNS,
     RESULT_COLUMNS,
     batch_rows,
@@ -23,21 +13,23 @@ from qregime.studies.tidy import (
     result_rows,
     study_quantities,
 )
+from qregime.analyses.study_results import StudyResults
+from qregime.config.models import Config
+from qregime.core.threads import thread_count
+from qregime.pipeline.provenance import write_provenance
+from qregime.pipeline.saved_results import load
+from qregime.releases.batches import joint_pvalues, joint_qvalues
+from qregime.replication.reproduction import Reproduction
+from qregime.report.release_page import Batched, Release, release_document
+from qregime.report.render import write_csv, write_report
+from qregime.storage import load_json
 
 
 def write_release_report(task: dict[str, Any]) -> None:
     config, files, folder = Config(**task["config"]), task["files"], Path(task["output"]).parent
     studies = [_study(config, name, paths) for name, paths in files["studies"].items()]
-    comparisons = {
-        own.name: reproduction.compare(own.study.paper, own.outcomes)
-        for own in studies
-        if own.study.paper
-    }
-    compared, bridge = list(comparisons.values()), None
-    if "bridge" in files:
-        compared.append(bridge := reproduction.compare("bridge", load(Path(files["bridge"]))))
-        absent = reproduction.TABLES.keys() - {"bridge", *(own.study.paper for own in studies)}
-        compared += [reproduction.compare(application, None) for application in sorted(absent)]
+    standalone = {"bridge_tables": load(Path(files["bridge"]))} if "bridge" in files else {}
+    reproduction = Reproduction(studies, standalone)
 
     inputs = {f"series {k}": dict(v) for own in studies for k, v in own.sources.items()}
     rows = [result_rows(own.name, own.outcomes) for own in studies]
@@ -54,12 +46,11 @@ def write_release_report(task: dict[str, Any]) -> None:
             estimates.append(estimate_rows(name, quantities))
             inputs |= {f"{kind} {name} {k + 1}": record for k, record in enumerate(sources)}
 
-    published = _stacked(compared, reproduction.COLUMNS)
     write_csv(_stacked(rows, RESULT_COLUMNS), folder / "results.csv")
     write_csv(_stacked(estimates, ESTIMATE_COLUMNS), folder / "estimates.csv")
-    write_csv(published, folder / "reproduction.csv")
+    write_csv(reproduction.frame, folder / "reproduction.csv")
     write_provenance(folder, config.seed, config.model_dump(mode="json"), inputs)
-    release = Release(config, studies, comparisons, bridge, published, **batched)
+    release = Release(config, studies, reproduction, **batched)
     write_report(release_document(release), folder, workers=thread_count())
 
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from qregime.config.models import Config
 from qregime.errors import ConfigError, DataError
 from qregime.pipeline.layout import SOURCE, STUDY, Layout
 from qregime.storage import load_json
-from qregime.studies.config import Config
 
 
 def earlier_release(config: Config, layout: Layout, name: str) -> dict[str, Any] | None:

@@ -10,6 +10,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from qregime.analyses.table import ANALYSES
+from qregime.config.models import Config, Study
 from qregime.data.bundled import bundled_file
 from qregime.data.spec import SeriesSpec
 from qregime.errors import ConfigError
@@ -26,9 +28,8 @@ from qregime.pipeline.layout import (
     Layout,
 )
 from qregime.pipeline.tasks import DATA_CODE, STUDY_CODE, code_digest, encode, file_digest
+from qregime.replication import APPLICATIONS
 from qregime.resources import resource_path
-from qregime.studies.analyses import ANALYSES
-from qregime.studies.config import Config, Study
 
 RESERVED_TARGETS = {
     *("all", "simulations", "calibration", "tables", "figures", "report", "acquire", "clean"),
@@ -172,7 +173,7 @@ class Plan:
             request = study.request(analysis, self.config.seed)
             task = vars(request) | {key: dump(vars(request)[key]) for key in ("settings", "split")}
             outcomes[analysis] = add(analysis, analysis, [sample], sample=sample, request=task)
-        if study.paper in ("galvao2009", "wu2014"):
+        if study.paper and APPLICATIONS[study.paper].run:
             outcomes["paper"] = add(
                 "paper", "paper", [sample], sample=sample, paper=study.paper, seed=self.config.seed
             )
@@ -202,7 +203,7 @@ class Plan:
         model: Any,
         **task: Any,
     ) -> dict[str, Any]:
-        data_code = code_digest(*DATA_CODE, "studies")
+        data_code = code_digest(*DATA_CODE, "releases")
         task |= {"store": self._shared["store"], "code": data_code, **self._endpoints}
         members = self._add(f"{kind}_data", path("members"), [], name, **task)
         shared = {"members": members, "batches": batches, "model": model, "seed": self.config.seed}
@@ -286,7 +287,7 @@ class Plan:
             files=files,
             config=written,
             is_main=is_main,
-            code=code_digest("report", "studies", "pipeline", "published"),
+            code=code_digest("report", "plots", "pipeline", "published"),
         )
 
 

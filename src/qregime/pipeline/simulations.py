@@ -3,14 +3,12 @@
 from pathlib import Path
 from typing import Any
 
+from qregime.calibration.page import calibration_document
+from qregime.calibration.summary import calibration_table
 from qregime.core.threads import thread_count
 from qregime.pipeline.provenance import write_provenance
-from qregime.report.calibration_page import calibration_document
-from qregime.report.document import Document
+from qregime.replication.monte_carlo_page import monte_carlo_report
 from qregime.report.render import write_csv, write_report
-from qregime.report.simulation_page import paper_sections
-from qregime.simulation.calibration_summary import calibration_table
-from qregime.simulation.comparison import compare
 from qregime.simulation.runner import collect
 
 
@@ -19,10 +17,8 @@ def write_simulation_report(task: dict[str, Any]) -> None:
     size = task["replications"] or "the full number of"
     subtitle = f"Seed {task['seed']}; {size} replications"
     if task["suite"] == "papers":
-        write_csv(comparison := compare(results), folder / "reproduction.csv")
-        document = Document(
-            "The papers' Monte Carlo tables", subtitle, paper_sections(comparison, results)
-        )
+        table, document = monte_carlo_report(results, subtitle)
+        write_csv(table, folder / "reproduction.csv")
     else:
         write_csv(table := calibration_table(results), folder / "calibration.csv")
         document = calibration_document(table, subtitle)

@@ -5,24 +5,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from qregime.analyses.settings import SplitSettings
+from qregime.analyses.table import ANALYSES, Request
+from qregime.config.models import CrossSection, RealTime, Screen, Study
 from qregime.data.spec import Endpoints, SeriesSpec
 from qregime.errors import DataError
+from qregime.replication import APPLICATIONS, STANDALONE
 from qregime.storage import load_json, save_json
-from qregime.studies.analyses import ANALYSES, Request
-from qregime.studies.config import CrossSection, RealTime, Screen, Study
-from qregime.studies.settings import SplitSettings
 
 Task = dict[str, Any]
 
 
 def _save(task: Task, value: Any) -> None:
-    from qregime.studies.records import save
+    from qregime.pipeline.saved_results import save
 
     save(Path(task["output"]), value)
 
 
 def _load(path: str) -> Any:
-    from qregime.studies.records import load
+    from qregime.pipeline.saved_results import load
 
     return load(Path(path))
 
@@ -65,7 +66,7 @@ def clean(task: Task) -> None:
 
 
 def sample(task: Task) -> None:
-    from qregime.studies.sample import time_series_sample
+    from qregime.analyses.sample import time_series_sample
 
     study = Study(**task["study"])
     if study.data:
@@ -75,10 +76,10 @@ def sample(task: Task) -> None:
 
 
 def _cross_section(study: Study, data: CrossSection, variables: list[str], store: Path) -> Any:
+    from qregime.analyses.cross_section import cross_section_sample
     from qregime.data.acquire import fetch_pinned
     from qregime.data.readers import read_file, read_records
     from qregime.data.store import put_object, sha256_of
-    from qregime.studies.cross_section import cross_section_sample
 
     path, origin = data.path, data.file
     if data.url and data.sha256 and not path.is_file():
@@ -96,7 +97,7 @@ def _cross_section(study: Study, data: CrossSection, variables: list[str], store
 
 
 def analysis(task: Task) -> None:
-    from qregime.studies.battery import run_analysis
+    from qregime.analyses.outcomes import run_analysis
 
     name, given = task["step"], task["request"]
     settings, split = ANALYSES[name].settings(**given["settings"]), SplitSettings(**given["split"])
@@ -105,22 +106,21 @@ def analysis(task: Task) -> None:
 
 
 def paper(task: Task) -> None:
-    from qregime.studies.battery import run_parts
-    from qregime.studies.papers import PUBLISHED_FORMS
+    from qregime.analyses.outcomes import run_parts
 
     data = _load(task["sample"])
-    _save(task, run_parts(lambda: PUBLISHED_FORMS[task["paper"]](data, task["seed"])))
+    run = APPLICATIONS[task["paper"]].run
+    assert run is not None
+    _save(task, run_parts(lambda: run(data, task["seed"])))
 
 
 def bridge_tables(task: Task) -> None:
-    from qregime.studies import papers
-
-    _save(task, papers.bridge_tables(task["seed"]))
+    _save(task, STANDALONE["bridge_tables"](task["seed"]))
 
 
 def changes(task: Task) -> None:
     from qregime.errors import QRegimeError
-    from qregime.studies.changes import compare_releases
+    from qregime.releases.comparison import compare_releases
 
     specs, earlier = {k: SeriesSpec(**v) for k, v in task["specs"].items()}, task["earlier"]
     try:
@@ -134,14 +134,14 @@ def changes(task: Task) -> None:
 
 
 def screen_data(task: Task) -> None:
-    from qregime.studies.batches import screen_members
+    from qregime.releases.batches import screen_members
 
     where = Path(task["store"]), Endpoints(**task["endpoints"])
     _save(task, screen_members(Screen(**task["screen"]), task["release"], *where))
 
 
 def realtime_data(task: Task) -> None:
-    from qregime.studies.batches import vintage_members
+    from qregime.releases.batches import vintage_members
 
     series = {name: SeriesSpec(**spec) for name, spec in task["series"].items()}
     where = Path(task["store"]), Endpoints(**task["endpoints"])
@@ -149,7 +149,7 @@ def realtime_data(task: Task) -> None:
 
 
 def batch(task: Task) -> None:
-    from qregime.studies.batches import run_members, screen_draws, screen_study
+    from qregime.releases.batches import run_members, screen_draws, screen_study
 
     members, _ = _load(task["members"])
     share = dict(list(members.items())[task["batch"] :: task["batches"]])

@@ -20,7 +20,7 @@ FAILURE_MARK = "Error in "
 
 DATA_CODE = ("data", "pipeline/steps.py")
 STATISTICS_CODE = ("core", "models", "inference")
-STUDY_CODE = (*STATISTICS_CODE, *DATA_CODE, "studies")
+STUDY_CODE = (*STATISTICS_CODE, *DATA_CODE, "analyses", "config", "releases", "replication")
 # No reader takes a larger file, and hashing one would only delay the message that says so.
 _LARGEST_HASHED = 200_000_000
 

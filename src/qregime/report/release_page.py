@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import pandas as pd
 
 import qregime
+from qregime.analyses.table import ANALYSES
+from qregime.config.models import Config
+from qregime.releases.comparison_section import changes_finding, changes_section
+from qregime.releases.realtime_section import realtime_finding, realtime_section
+from qregime.releases.screen_section import screen_finding, screen_section
+from qregime.replication.reproduction import Reproduction
 from qregime.report.document import Block, Bullets, Document, Notice, Paragraph, Section
-from qregime.report.sections.changes import changes_finding, changes_section
 from qregime.report.sections.findings import findings
-from qregime.report.sections.papers import bridge_section, paper_finding, paper_section, tally
-from qregime.report.sections.realtime import realtime_finding, realtime_section
-from qregime.report.sections.screen import screen_finding, screen_section
 from qregime.report.sections.study import StudyResults, analysis_section, data_section
-from qregime.studies.analyses import ANALYSES
-from qregime.studies.config import Config
 
 NOTICE = (
     "Neither the Federal Reserve Bank of St. Louis nor the Bureau of Economic Analysis endorses or "
@@ -41,10 +41,7 @@ class Batched:
 class Release:
     config: Config
     studies: list[StudyResults]
-    # By study name; Escanciano and Velasco's tables belong to no study.
-    comparisons: Mapping[str, pd.DataFrame]
-    bridge: pd.DataFrame | None
-    reproduction: pd.DataFrame
+    reproduction: Reproduction
     screens: Mapping[str, Batched]
     realtime: Mapping[str, Batched]
 
@@ -54,8 +51,8 @@ def release_document(release: Release) -> Document:
     summary: list[Block] = []
     sections = []
     for own in release.studies:
-        summary += _study_findings(own, release.comparisons.get(own.name))
-        sections.append(_study_section(own, release.comparisons.get(own.name)))
+        summary += _study_findings(own, release.reproduction)
+        sections.append(_study_section(own, release.reproduction))
     for name, run in release.screens.items():
         screen = config.screens[name]
         finding = screen_finding(screen, run.quantities, run.joint)
@@ -65,10 +62,8 @@ def release_document(release: Release) -> Document:
         title = config.realtime[name].title or f"{name}, in real time"
         summary += [Paragraph("", title), realtime_finding(run.quantities, run.joint)]
         sections.append(realtime_section(name, title, run.quantities, run.joint))
-    if release.bridge is not None:
-        sections.append(bridge_section(release.bridge))
-        text = f"{tally(release.reproduction)} reproduction.csv gives each, with the reason."
-        summary.append(Paragraph(text, "How much of the papers is reproduced?"))
+    sections += release.reproduction.sections()
+    summary += release.reproduction.summary()
     summary.append(Notice(HOW_TO_READ if sections else "The config holds nothing to run.", "note"))
     return Document(
         "Thresholds, breaks and nonlinearity in quantiles",
@@ -78,23 +73,23 @@ def release_document(release: Release) -> Document:
     )
 
 
-def _study_findings(own: StudyResults, comparison: pd.DataFrame | None) -> list[Block]:
+def _study_findings(own: StudyResults, reproduction: Reproduction) -> list[Block]:
     items = [Paragraph(warning, "Warning.") for warning in own.sample.warnings]
     items += findings(own.outcomes)
     if own.changes is not None:
         items.append(changes_finding(own.changes))
-    if comparison is not None:
-        items.append(paper_finding(own, comparison))
+    if own.study.paper:
+        items.append(reproduction.finding(own))
     heading = Paragraph(own.study.note or "", own.title)
     return [heading, Bullets(items)] if items else [heading]
 
 
-def _study_section(own: StudyResults, comparison: pd.DataFrame | None) -> Section:
+def _study_section(own: StudyResults, reproduction: Reproduction) -> Section:
     blocks: list[Block] = [Paragraph(own.study.note)] if own.study.note else []
     blocks.append(data_section(own))
     if own.changes is not None:
         blocks.append(changes_section(own))
-    if comparison is not None:
-        blocks.append(paper_section(own, comparison))
+    if own.study.paper:
+        blocks.append(reproduction.section(own))
     blocks += [analysis_section(own, name) for name in ANALYSES if name in own.outcomes]
     return Section(own.title, blocks)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -27,17 +26,3 @@ class Experiment:
     replications: int
     seconds: float
     replicate: Replicate
-
-
-def deferred(function: str, /, **arguments: Any) -> Replicate:
-    """``function(generator, **arguments)``, for a ``"module.function"`` of this package.
-
-    The module is imported at the first replication, so that planning does not wait for numpy.
-    """
-    module, name = function.rsplit(".", 1)
-
-    def replicate(generator: Generator) -> Outcomes:
-        found: Callable[..., Outcomes] = getattr(import_module(f"{__package__}.{module}"), name)
-        return found(generator, **arguments)
-
-    return replicate

@@ -2,13 +2,17 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from importlib import import_module
 from typing import Literal, get_args
 
+from qregime.deferred import deferred
 from qregime.errors import ConfigError
 from qregime.simulation.experiment import Experiment
 
 Suite = Literal["papers", "calibration"]
+SUITES = {
+    "papers": deferred("qregime.replication.monte_carlo:experiments"),
+    "calibration": deferred("qregime.calibration.suite:experiments"),
+}
 
 # Long enough to hide a job's start-up, short enough that an interruption loses little.
 SHARD_SECONDS = 45.0
@@ -41,7 +45,7 @@ def suite_experiments(suite: Suite, replications: int | None = None) -> list[Exp
         raise ConfigError(f"There is no suite {suite!r}; use {' or '.join(get_args(Suite))}.")
     if replications is not None and (type(replications) is not int or replications < 1):
         raise ConfigError(f"replications must be a whole number from 1 up, not {replications!r}.")
-    experiments: list[Experiment] = list(import_module(f"{__package__}.{suite}").experiments())
+    experiments: list[Experiment] = list(SUITES[suite]())
     name, count = Counter(experiment.name for experiment in experiments).most_common(1)[0]
     if count > 1:
         raise ConfigError(f"{count} experiments are named {name!r}; each needs its own name.")

@@ -7,8 +7,8 @@ import threading
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
+from qregime.plots.style import figure_style, label_log_axes
 from qregime.report.document import Figure
-from qregime.report.style import figure_style, label_log_axes
 
 _DPI = 200
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from qregime.analyses.outcomes import Outcome
+from qregime.inference.multiplicity import holm
 from qregime.report.document import Paragraph
 from qregime.report.formatting import format_number
-from qregime.report.sections.wording import SIGNIFICANCE, counted, listed, p_equals, percent
-from qregime.studies.battery import Outcome
-from qregime.studies.multiplicity import holm
+from qregime.report.wording import SIGNIFICANCE, counted, listed, p_equals, percent
 
 # The tests whose p-values are adjusted together.
 FAMILY = ("specification", "linearity", "stability", "distribution")

@@ -1,7 +1,6 @@
 """A study's section: its data, then each analysis with its tests, estimates and figures."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -9,12 +8,17 @@ import numpy as np
 import pandas as pd
 
 import qregime
+from qregime.analyses.outcomes import WHOLE, Outcome
+from qregime.analyses.rows import is_recommended, variants
+from qregime.analyses.study_results import StudyResults
+from qregime.analyses.table import ANALYSES
 from qregime.inference.result import describe_settings
-from qregime.report import recessions
+from qregime.plots import fits, processes
+from qregime.plots.axes import series_figure
+from qregime.report.cells import estimates, tau_index
 from qregime.report.document import (
     Block,
     Bullets,
-    Estimate,
     Facts,
     Figure,
     Notice,
@@ -23,14 +27,7 @@ from qregime.report.document import (
     Section,
     Table,
 )
-from qregime.report.plots import fits, processes
-from qregime.report.plots.axes import series_figure
-from qregime.report.sections.wording import TAIL_CAUTION, counted, listed, percent
-from qregime.studies.analyses import ANALYSES
-from qregime.studies.battery import WHOLE, Outcome
-from qregime.studies.config import Study
-from qregime.studies.sample import Sample
-from qregime.studies.tidy import is_recommended, variants
+from qregime.report.wording import TAIL_CAUTION, counted, listed, percent
 
 FREQUENCIES = {
     **{"D": "daily", "B": "weekdays", "W": "weekly"},
@@ -55,34 +52,6 @@ CAUTIONS = {
     "breaks": "The tests assume errors without serial dependence. The intervals are too short for "
     f"a small break or one in scale, above all in a short sample. {LEVEL_SHIFT}",
 }
-
-
-@dataclass(frozen=True)
-class StudyResults:
-    name: str
-    study: Study
-    sample: Sample
-    outcomes: Mapping[str, Outcome]
-    sources: Mapping[str, Mapping[str, Any]]
-    shades_recessions: bool
-    changes: Any = None
-
-    @property
-    def title(self) -> str:
-        return self.study.title or f"{self.name}: {self.sample.title}".removesuffix(
-            f": {self.name}"
-        )
-
-    @property
-    def axis_label(self) -> str:
-        return self.sample.units or self.sample.y
-
-    def units_of(self, variable: str) -> str:
-        """Known only for a lag of y."""
-        return self.sample.units if variable.removeprefix("lag").isdigit() else ""
-
-    def dated(self, caption: str) -> str:
-        return f"{caption} {recessions.CREDIT}" if self.shades_recessions else caption
 
 
 def data_section(own: StudyResults) -> Section:
@@ -157,16 +126,6 @@ def _tests(own: StudyResults, name: str, outcome: Outcome) -> Iterator[Block]:
     settings = [(p, t.name, describe_settings(t.settings)) for p, t in tests.items()]
     frame = pd.DataFrame(settings, columns=["Test", "Name", "Settings"])
     yield Table(f"{own.name}-{name}-settings", "The tests' settings.", frame, collapsed=True)
-
-
-def estimates(coef: np.ndarray, errors: np.ndarray, names: Any) -> dict[Any, list[Estimate]]:
-    """Columns of a table from rows × terms arrays."""
-    pairs = zip(names, np.atleast_2d(coef).T, np.atleast_2d(errors).T, strict=True)
-    return {name: list(map(Estimate, values, error)) for name, values, error in pairs}
-
-
-def tau_index(taus: Any) -> pd.Index:
-    return pd.Index([f"{tau:g}" for tau in taus], name="τ")
 
 
 def _linear(own: StudyResults, outcome: Outcome) -> Iterator[Block]:

@@ -1,0 +1,153 @@
+"""Figures of fitted models."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from qregime.plots.axes import (
+    QUANTILE,
+    finish_time_axis,
+    in_units,
+    panels,
+    shared_legend,
+    shown_quantiles,
+    times,
+    with_gaps,
+    wrapped,
+)
+from qregime.plots.style import BAND, HIGH, LOW, OURS, PUBLISHED, REFERENCE, SEQUENTIAL, new_figure
+
+Z_95 = 1.959964
+
+
+def _curve(ax: Axes, taus: Any, values: Any, lower: Any, upper: Any, **style: Any) -> None:
+    order = np.argsort(taus)
+    style.setdefault("marker", "o")
+    ax.plot(taus[order], values[order], markersize=3, **style)
+    if taus.size == 1:
+        ax.vlines(taus, lower, upper, color=style["color"])
+    else:
+        band = taus[order], lower[order], upper[order]
+        ax.fill_between(*band, color=style["color"], alpha=0.18, linewidth=0)
+
+
+def _estimates(ax: Axes, taus: Any, values: Any, errors: Any, **style: Any) -> None:
+    _curve(ax, taus, values, values - Z_95 * errors, values + Z_95 * errors, **style)
+
+
+def coefficients(fit: Any) -> Figure:
+    figure, axes = panels(len(fit.names))
+    for k, (ax, name) in enumerate(zip(axes, fit.names, strict=True)):
+        _estimates(ax, fit.taus, fit.coef[:, k], fit.std_errors[:, k], color=OURS)
+        ax.axhline(0, color=REFERENCE, linewidth=0.6)
+        ax.set_title(name)
+    figure.supxlabel(QUANTILE)
+    figure.supylabel("Coefficient")
+    return figure
+
+
+def regimes(fit: Any, mean_fit: Any = None, units: str = "") -> Figure:
+    """Both regimes' coefficients and the threshold, with any least-squares fit as flat lines."""
+    figure, axes = panels(len(fit.names) + 1)
+    sides = (("low", "≤", LOW, "o"), ("high", ">", HIGH, "s"))
+    for k, name in enumerate(fit.names):
+        for regime, sign, color, marker in sides:
+            values, errors = (getattr(fit, f"{a}_{regime}")[:, k] for a in ("coef", "std_errors"))
+            label = f"Regime {fit.variable} {sign} γ"
+            _estimates(axes[k], fit.taus, values, errors, color=color, marker=marker, label=label)
+            if mean_fit is not None:
+                level = getattr(mean_fit, f"coef_{regime}")[k]
+                axes[k].axhline(level, color=color, linestyle="--", linewidth=0.9)
+        axes[k].set(title=name, ylabel="Coefficient")
+    _curve(axes[-1], fit.taus, fit.threshold, *fit.interval.T, color=REFERENCE)
+    if mean_fit is not None:
+        axes[-1].axhline(
+            mean_fit.threshold,
+            color=REFERENCE,
+            linestyle="--",
+            linewidth=0.9,
+            label="Least squares",
+        )
+    axes[-1].set(title="Threshold γ", ylabel=wrapped(in_units(fit.variable, units), 26))
+    figure.supxlabel(QUANTILE)
+    shared_legend(figure, axes[0], axes[-1])
+    return figure
+
+
+def loss_profiles(fit: Any, units: str = "", published: Any = None) -> Figure:
+    shown = shown_quantiles(fit.taus)
+    figure, axes = panels(shown.size, row_height=1.5)
+    for ax, k in zip(axes, shown, strict=True):
+        ax.step(fit.grid, fit.loss_profile[k], where="post", color=OURS, linewidth=0.9)
+        ax.plot(fit.threshold[k], fit.loss[k], "o", color=OURS, markersize=4, label="Estimate")
+        limit = f"Limit of the {100 * fit.settings['level']:g}% interval"
+        ax.axhline(fit.interval_loss[k], color=REFERENCE, linestyle=":", label=limit)
+        if published is not None:
+            ax.axvline(published[k], color=PUBLISHED, linestyle="--", label="Published threshold")
+        ax.set_title(f"τ = {fit.taus[k]:g}")
+        ax.ticklabel_format(axis="y", useOffset=False)
+    figure.supxlabel(in_units(f"Threshold in {fit.variable}", units))
+    figure.supylabel("Check loss")
+    shared_legend(figure, axes[0])
+    return figure
+
+
+def mean_loss_profile(fit: Any) -> Figure:
+    figure, ((ax,),) = new_figure()
+    ax.step(fit.grid, fit.loss_profile, where="post", color=OURS)
+    ax.plot(fit.threshold, fit.loss, "o", color=OURS)
+    ax.set(xlabel=f"Threshold in {fit.variable}", ylabel="Sum of squared residuals")
+    return figure
+
+
+def breaks(fit: Any, label: str = "y", recessions: bool = False) -> Figure:
+    """The series, the outermost fitted quantiles, and each break with its interval."""
+    figure, ((ax,),) = new_figure(height=3.0)
+    when = times(fit.index)
+    ax.plot(*with_gaps(fit.y, fit.index), color=REFERENCE, linewidth=0.6, label="Series")
+    low, high = fit.taus.argmin(), fit.taus.argmax()
+    named = " to ".join(dict.fromkeys(f"{fit.taus[k]:g}" for k in (low, high)))
+    if low == high:
+        ax.plot(when, fit.fitted[low], color=OURS, linewidth=0.8, label=f"Fitted quantile {named}")
+    else:
+        band = fit.fitted[low], fit.fitted[high]
+        ax.fill_between(when, *band, color=BAND, linewidth=0, label=f"Fitted quantiles {named}")
+    ax.margins(x=0.01, y=0.14)
+    for k, (row, ends) in enumerate(zip(fit.breaks, fit.intervals, strict=True)):
+        name = f"Break, with {100 * fit.settings['level']:g}% interval"
+        ax.axvline(when[row - 1], color=HIGH, linestyle="--", label=name)
+        height = 0.96 - 0.035 * (k % 3)
+        style = {"color": HIGH, "marker": "|", "transform": ax.get_xaxis_transform()}
+        ax.plot(when[ends - 1], [height, height], **style)
+    ax.set(xlabel=finish_time_axis(ax, fit.index, recessions), ylabel=wrapped(label))
+    shared_legend(figure, ax)
+    return figure
+
+
+def local_curves(fit: Any) -> Figure:
+    """Fitted quantiles against each regressor: curves for one regressor, points for several."""
+    figure, axes = panels(len(fit.names), sharex=False)
+    marks = "." if len(fit.names) > 1 else "-"
+    for ax, name, column in zip(axes, fit.names, fit.points.T, strict=True):
+        order = np.argsort(column)
+        for k in shown_quantiles(fit.taus):
+            color, label = colormaps[SEQUENTIAL](0.9 * fit.taus[k]), f"τ = {fit.taus[k]:g}"
+            ax.plot(
+                column[order], fit.fitted[k, order], marks, markersize=2, color=color, label=label
+            )
+        ax.set(xlabel=name, ylabel="Fitted quantile")
+    shared_legend(figure, axes[0], columns=5)
+    return figure
+
+
+def lag_criteria(choice: Any) -> Figure:
+    figure, ((ax,),) = new_figure()
+    for k in shown_quantiles(choice.taus):
+        color, label = colormaps[SEQUENTIAL](0.9 * choice.taus[k]), f"τ = {choice.taus[k]:g}"
+        ax.plot(choice.orders, choice.bic[k] - choice.bic[k].min(), "o-", color=color, label=label)
+    ax.set(xlabel="Lags", ylabel="BIC above its minimum", xticks=choice.orders)
+    shared_legend(figure, ax, columns=5)
+    return figure

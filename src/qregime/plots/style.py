@@ -1,0 +1,153 @@
+"""The one look of all figures. Nothing here uses pyplot or leaves matplotlib's settings changed."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib import dates, ticker
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from numpy.typing import NDArray
+
+from qregime.plots.recessions import RECESSIONS
+
+WIDTH = 6.5  # inches: the text width of a journal page
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+OURS, PUBLISHED = COLORS[0], COLORS[1]
+LOW, HIGH = COLORS[0], COLORS[1]
+BAND = "#BBD9EC"  # a confidence band around OURS; light enough to use without transparency
+REFERENCE = "#555555"  # zero lines, critical values, the linear fit
+RECESSION = "#E3E3E3"
+SEQUENTIAL = "cividis"
+
+_SETTINGS: dict[str, Any] = {
+    # Both fonts ship with matplotlib, so figures are the same on every machine.
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 10,
+    # A dollar sign in a series' name is a dollar sign. Write τ and ≤ as characters.
+    "text.parse_math": False,
+    "pdf.fonttype": 42,
+    "ps.fonttype": 42,
+    "axes.prop_cycle": cycler(color=COLORS),
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.formatter.useoffset": False,
+    "axes.xmargin": 0.02,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "xtick.major.size": 3,
+    "ytick.major.size": 3,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    "patch.linewidth": 0.6,
+    "grid.color": RECESSION,
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "figure.titlesize": 11,
+    "figure.labelsize": 10,
+    "image.cmap": SEQUENTIAL,
+    "savefig.dpi": 200,
+}
+
+
+@contextmanager
+def figure_style() -> Iterator[None]:
+    """Draw in the project's style, whatever the user's matplotlibrc says, inside this block."""
+    with matplotlib.style.context(["default", _SETTINGS]):
+        yield
+
+
+class _StyledFigure(Figure):
+    """Keeps the style when shown or saved later: matplotlib makes ticks and fonts only then."""
+
+    def draw(self, renderer: Any) -> None:
+        with figure_style():
+            label_log_axes(self)
+            super().draw(renderer)
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with figure_style():
+            super().savefig(*args, **kwargs)
+
+    def _repr_png_(self) -> bytes:
+        """Show in a notebook that has never imported pyplot."""
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=120)
+        return image.getvalue()
+
+
+def new_figure(
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    height: float | None = None,
+    sharex: bool = False,
+    sharey: bool = False,
+) -> tuple[Figure, NDArray[Any]]:
+    """Start a figure of journal width and ``height`` inches, with a rows × columns array of axes.
+
+    Call it, and fill the axes, inside `figure_style`.
+    """
+    if height is None:
+        height = min(0.9 + rows * (2.1 if columns < 3 else 1.6), 8.5)
+    with figure_style():
+        figure = _StyledFigure(figsize=(WIDTH, height), layout="constrained")
+        FigureCanvasAgg(figure)
+        axes = figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False)
+    return figure, axes
+
+
+def date_axis(ax: Axes) -> None:
+    """Label the horizontal axis, which holds datetimes, with round calendar dates."""
+    narrow = ax.get_position().width < 0.5
+    locator = dates.AutoDateLocator(minticks=2 if narrow else 3, maxticks=6 if narrow else 11)
+    # The default steps include 4 and 40 years, which give unfamiliar dates.
+    locator.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 25, 50, 100, 200, 500, 1000]
+    ax.xaxis_date()
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+
+
+def shade_recessions(ax: Axes) -> PolyCollection:
+    """Shade US recessions behind a plot against datetimes, leaving its limits as they are."""
+    spans = dates.date2num(np.array(RECESSIONS, dtype="datetime64[D]"))
+    bars = PolyCollection(
+        [[(peak, 0), (peak, 1), (trough, 1), (trough, 0)] for peak, trough in spans],
+        transform=ax.get_xaxis_transform(),
+        facecolor=RECESSION,
+        linewidth=0,
+        zorder=0,
+    )
+    ax.add_collection(bars, autolim=False)
+    return bars
+
+
+class _PlainLogFormatter(ticker.LogFormatterSciNotation):
+    """Labels the ticks that matplotlib would label, as plain numbers."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.fix_minus(f"{x:g}") if super().__call__(x, pos) else ""
+
+
+def label_log_axes(figure: Figure) -> None:
+    """Replace the default labels of logarithmic axes, which need the mathtext that is off."""
+    for ax in figure.axes:
+        for axis in (ax.xaxis, ax.yaxis):
+            if type(axis.get_major_formatter()) is ticker.LogFormatterSciNotation:
+                axis.set_major_formatter("{x:g}")
+            if type(axis.get_minor_formatter()) is ticker.LogFormatterSciNotation:
+                axis.set_minor_formatter(_PlainLogFormatter())

@@ -1,0 +1,1 @@
+"""Many samples at once: two releases compared, a run over vintages, a screen of series."""

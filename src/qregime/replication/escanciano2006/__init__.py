@@ -1,0 +1,1 @@
+"""Escanciano and Velasco (2006)."""

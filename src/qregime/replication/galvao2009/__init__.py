@@ -1,0 +1,1 @@
+"""Galvao, Montes-Rojas and Olmo (2009)."""

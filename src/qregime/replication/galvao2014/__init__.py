@@ -1,0 +1,1 @@
+"""Galvao, Kato, Montes-Rojas and Olmo (2014)."""

@@ -1,1 +1,0 @@
-"""From a study in the config to calls into the library, and tidy results."""
