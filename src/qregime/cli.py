@@ -103,9 +103,9 @@ def _analyze(arguments: argparse.Namespace) -> None:
 def _read(arguments: argparse.Namespace) -> None:
     from datetime import date
 
-    from qregime.config.validation import validate_flags
     from qregime.data.readers import read_file, read_series
     from qregime.data.spec import SeriesSpec
+    from qregime.validation import validate_flags
 
     given = _given(arguments, *READ_FLAGS, "day_first", "missing")
     spec = validate_flags(SeriesSpec, {"file": arguments.source, **given})

@@ -8,8 +8,8 @@ from support.small_studies import plan_of, study_of
 
 from qregime.analyses.table import ANALYSES
 from qregime.config.models import Config
-from qregime.config.validation import check_yaml, validate
 from qregime.errors import ConfigError
+from qregime.validation import check_yaml, validate
 
 ROOT = Path(__file__).parents[2]
 

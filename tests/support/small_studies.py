@@ -9,12 +9,12 @@ import pandas as pd
 
 from qregime.analyses.sample import time_series_sample
 from qregime.config.models import Config, Study
-from qregime.config.validation import validate
 from qregime.data.cleaning import clean
 from qregime.data.series import RawSeries
 from qregime.data.spec import SeriesSpec
 from qregime.pipeline.plan import Plan
 from qregime.pipeline.steps import STEPS
+from qregime.validation import validate
 
 QUICK = {"taus": [0.25, 0.5, 0.75], "draws": 99, "lags": 1}
 AWKWARD = "R&D_50% <b>#1 {x} \"a\" 'b' $(touch c)"

@@ -24,11 +24,11 @@ from qregime.analyses.settings import (
     Taus,
 )
 from qregime.analyses.table import ANALYSES, Request
-from qregime.config.validation import describe_errors
 from qregime.data.periods import period_bounds
 from qregime.data.read_options import ReadOptions
 from qregime.data.spec import Endpoints, SeriesSpec, Transform
 from qregime.suggestions import require_known, suggest
+from qregime.validation import describe_errors
 
 # The library has the same default, but importing it would load numpy into the Snakefile.
 DECILES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)

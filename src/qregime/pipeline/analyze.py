@@ -7,9 +7,9 @@ from typing import Any
 from tqdm import tqdm
 
 from qregime.config.models import Config
-from qregime.config.validation import validate_flags
 from qregime.pipeline.plan import Plan
 from qregime.pipeline.steps import STEPS
+from qregime.validation import validate_flags
 
 
 def analyze(

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from qregime.config.models import Config
-from qregime.config.validation import check_yaml, validate
 from qregime.errors import ConfigError, QRegimeError
 from qregime.pipeline.layout import KERNELS
 from qregime.pipeline.plan import Job, Plan
 from qregime.pipeline.tasks import FAILURE_MARK, STATISTICS_CODE, code_digest
 from qregime.simulation.plan import Suite, plan_shards
 from qregime.storage import write_atomically
+from qregime.validation import check_yaml, validate
 
 SHARD = "results/simulations/{name}.json"
 # Without its records in .snakemake, Snakemake takes old results for current whatever their
