@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from qregime.calibration import designs as calibration
 from qregime.calibration import size as calibration_size
-from qregime.calibration import suite as calibration
 from qregime.calibration.page import calibration_document
 from qregime.calibration.summary import calibration_table
 from qregime.report.render import write_report

@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure as Drawing
 
+from qregime.calibration.suite import TOPICS
 from qregime.calibration.summary import TARGET
 from qregime.plots.axes import shared_legend
 from qregime.plots.style import BAND, HIGH, LOW, new_figure
@@ -68,6 +69,7 @@ def calibration_document(table: pd.DataFrame, subtitle: str) -> Document:
             Section("Size", size_blocks),
             Section("Power", [_table("power", "Size and power, in percent.", powers)]),
             Section("Coverage", [_table("coverage", "Of 95% intervals, in percent.", covered)]),
+            *(topic.section(table) for topic in TOPICS.values() if topic.section),
         ],
     )
 

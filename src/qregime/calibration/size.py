@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 import qregime
 from qregime.calibration.coverage import threshold_series
-from qregime.calibration.suite import NULLS
+from qregime.calibration.designs import NULLS
 from qregime.core.arrays import Floats
 from qregime.core.inputs import DECILES
 from qregime.replication.escanciano2006 import designs as escanciano2006

@@ -1,75 +1,40 @@
-"""The experiments on the recommended defaults: size, power at equal size, and coverage.
+"""The parts of the calibration. The Snakefile imports this, so it loads no numerics."""
 
-Listing them loads no numerics. An experiment's name is its kind, its design and n, joined by "/".
-"""
+from dataclasses import dataclass
 
-from qregime.deferred import deferred
+from qregime.deferred import Deferred, deferred
 from qregime.simulation.experiment import Experiment
 
-SIZES = (250, 700)
-FORM = ("threshold", "specification", "location_scale")
-CHANGE = ("gradient", "distribution")
-ALL = (*FORM, *CHANGE, "break_count")
 
-# Each null: what it is, and the tests whose null it satisfies.
-NULLS = {
-    "gaussian": ("Gaussian AR(1), Galvao et al. (2009)", ALL),
-    "uniform": ("Uniform AR(1), Galvao et al. (2014)", ALL),
-    "static": ("Two regressors, Escanciano and Velasco's DGP1", ALL),
-    "dynamic": ("A lag and a regressor, their DGP2", ALL),
-    "heteroskedastic": ("Scale linear in the regressor, Wu and Zhou's IV", ALL),
-    "t3": ("AR(1) with t(3) errors", ALL),
-    "persistent": ("AR(1) with slope 0.9", ALL),
-    "rounded": ("AR(1) with shocks of 1, rounded to 0.1", ALL),
-    "coarse": ("AR(1) with shocks of 0.2, rounded to 0.1", ALL),
-    "dependent": ("AR(1) errors, Wu and Zhou's III", CHANGE),
-    "drifting": ("Drifting dependence, their I (median only)", ("gradient",)),
-    "jumping": ("Jumping dependence, their II (median only)", ("gradient",)),
-    "variance_break": ("Errors' scale triples halfway (median only)", ("gradient",)),
-    "garch": ("AR(1) with GARCH(0.1, 0.85) errors", CHANGE),
-    "s1": ("Su and Xiao's s1", ("distribution",)),
-    "s2": ("Su and Xiao's s2", ("distribution",)),
-    "s3": ("Su and Xiao's s3", ("distribution",)),
-    "kink": ("Two regimes with a kink, Galvao et al.'s (2014) model 2", ("threshold_simulation",)),
-    "large_jump": ("Two regimes whose intercept jumps by 1.5", ("threshold_simulation",)),
-    "two_regimes": ("That kink, by subsampling", ("threshold_model",)),
-}
-# Each contest: what it is, n, and the milliseconds that a replication takes.
-CONTESTS = {
-    "kink": ("Threshold: Galvao et al.'s (2014) model 2", 250, 12),
-    "scale_switch": ("Threshold: their model 3", 250, 12),
-    "static": ("Specification: DGP1, c = 0.1", 100, 8),
-    "dynamic": ("Specification: DGP2, c = 0.2", 100, 8),
-    "interaction": ("Location shift: DGP2, c = 0.2, against the weight |y(t − 1)·x|", 100, 12),
-    "square": ("Location shift: DGP2, c = 0.2, against the ideal weight x²", 100, 12),
-    "slope_independent": ("Stability: Wu and Zhou's IV, jump 0.3, median", 400, 10),
-    "slope_dependent": ("Stability: their III, jump 0.4, median", 400, 10),
-    "shift": ("Distribution: Su and Xiao's p1, δ = (1, 0) at a quarter", 200, 8),
-    "spread": ("Distribution: their p1, δ = (0, 1) halfway", 200, 8),
-}
-COVERAGE = {
-    "small_jump": "Threshold: the intercept jumps by 0.5",
-    "large_jump": "Threshold: the intercept jumps by 1.5",
-    "kink": "Threshold: a kink without a jump (2014, model 2)",
-    "switching_scale": "Threshold: a kink in the scale only (2009, eq. 32)",
-    "small_shift": "Break date: the intercept shifts by 0.5",
-    "large_shift": "Break date: the intercept shifts by 1",
-    "moderation": "Break date: the errors' scale halves",
+@dataclass(frozen=True)
+class Topic:
+    """One part of the calibration. Its experiments' names start with its key in `TOPICS` and "/".
+
+    ``experiments()`` lists them without loading numerics. ``rows(results)`` turns the runner's
+    averages of them into a frame with `summary.COLUMNS`. Rows of the kinds size, power and
+    coverage join the page's shared tables; ``section(table)`` picks others from the whole table.
+    """
+
+    experiments: Deferred
+    rows: Deferred
+    section: Deferred | None = None
+
+
+TOPICS = {
+    "size": Topic(
+        deferred("qregime.calibration.designs:size_experiments"),
+        deferred("qregime.calibration.summary:size_rows"),
+    ),
+    "power": Topic(
+        deferred("qregime.calibration.designs:power_experiments"),
+        deferred("qregime.calibration.summary:power_rows"),
+    ),
+    "coverage": Topic(
+        deferred("qregime.calibration.designs:coverage_experiments"),
+        deferred("qregime.calibration.summary:coverage_rows"),
+    ),
 }
 
 
 def experiments() -> list[Experiment]:
-    found = []
-    for n in SIZES:
-        for design, (_, tests) in NULLS.items():
-            seconds = n * (5e-4 if design == "two_regimes" else 1.3e-5 * len(tests))
-            replications = 500 if design == "two_regimes" else 2000
-            replicate = deferred("qregime.calibration.size:size", design=design, n=n)
-            found.append(Experiment(f"size/{design}/{n}", replications, seconds, replicate))
-        for design in COVERAGE:
-            replicate = deferred("qregime.calibration.coverage:coverage", design=design, n=n)
-            found.append(Experiment(f"coverage/{design}/{n}", 1000, n * 1.5e-5, replicate))
-    for design, (_, n, milliseconds) in CONTESTS.items():
-        replicate = deferred("qregime.calibration.power:contest", design=design, n=n)
-        found.append(Experiment(f"power/{design}/{n}", 1000, milliseconds / 500, replicate))
-    return found
+    return [experiment for topic in TOPICS.values() for experiment in topic.experiments()]

@@ -1,13 +1,14 @@
 """The calibration experiments as one table, with a verdict on each size."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from qregime.calibration.suite import CONTESTS, COVERAGE, NULLS
+from qregime.calibration.designs import CONTESTS, COVERAGE, NULLS
+from qregime.calibration.suite import TOPICS
 
 TARGET = (0.03, 0.07)
 COLUMNS = [
@@ -26,31 +27,46 @@ COLUMNS = [
 
 def calibration_table(results: pd.DataFrame) -> pd.DataFrame:
     """From the runner's averages. ``failed`` counts samples that a test refused as unsuitable."""
-    titles = {
-        "size": {design: entry[0] for design, entry in NULLS.items()},
-        "power": {design: entry[0] for design, entry in CONTESTS.items()},
-        "coverage": COVERAGE,
-    }
+    results = results[results["replications"] > 0]
+    tables = [
+        topic.rows(own)[COLUMNS]
+        for key, topic in TOPICS.items()
+        if len(own := results[results["experiment"].str.startswith(f"{key}/")])
+    ]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=COLUMNS)
+
+
+def size_rows(results: pd.DataFrame) -> pd.DataFrame:
+    return design_rows(results, "size", {design: entry[0] for design, entry in NULLS.items()})
+
+
+def power_rows(results: pd.DataFrame) -> pd.DataFrame:
+    titles = {design: entry[0] for design, entry in CONTESTS.items()}
+    return design_rows(results, "power", titles, _power)
+
+
+def coverage_rows(results: pd.DataFrame) -> pd.DataFrame:
+    return design_rows(results, "coverage", COVERAGE)
+
+
+def design_rows(
+    results: pd.DataFrame,
+    kind: str,
+    titles: Mapping[str, str],
+    rates: Callable[[pd.DataFrame], Iterator[tuple[Any, ...]]] | None = None,
+) -> pd.DataFrame:
+    """The rows of experiments named ".../design/n", in the order of the designs' ``titles``.
+
+    An outcome named "test/at" gives one row, unless ``rates`` reads the outcomes otherwise.
+    """
     rows = []
-    for name, own in results[results["replications"] > 0].groupby("experiment"):
-        kind, design, n = str(name).split("/")
-        count, failed = own["replications"].max(), own["failed"].max()
-        for test, at, rate, error in (_power if kind == "power" else _rates)(own):
+    for name, own in results.groupby("experiment"):
+        design, n = str(name).split("/")[-2:]
+        counts = own["replications"].max(), own["failed"].max()
+        for test, at, rate, error in (rates or _rates)(own):
             verdict = _size_verdict(rate) if kind == "size" else ""
-            order = list(titles[kind]).index(design)
-            row = (
-                kind,
-                titles[kind][design],
-                int(n),
-                test,
-                at,
-                rate,
-                error,
-                count,
-                failed,
-                verdict,
-            )
-            rows.append(((list(titles).index(kind), order, int(n)), row))
+            row = (kind, titles[design], int(n), test, at, rate, error, *counts, verdict)
+            rows.append(((list(titles).index(design), int(n)), row))
     return pd.DataFrame([row for _, row in sorted(rows, key=lambda pair: pair[0])], columns=COLUMNS)
 
 
