@@ -1,6 +1,7 @@
 """The settings that say how a file is read, where the file alone leaves a doubt."""
 
 import codecs
+from datetime import date
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
@@ -16,6 +17,11 @@ class ReadOptions(BaseModel):
 
     column: str | None = Field(
         None, description="The column to read; in a BEA table, a series code, line or description."
+    )
+    where: dict[str, tuple[float | str, ...]] = Field(
+        default={},
+        description="Keep the rows whose columns have these values, such as {geo: DE}: one "
+        "series of a long table. A list allows any of its values.",
     )
     sheet: str | None = Field(None, description="The workbook's sheet: name, or number from 1.")
     table: str | None = Field(
@@ -47,6 +53,15 @@ class ReadOptions(BaseModel):
     missing: tuple[str, ...] = Field(
         (), description="More marks that stand for a missing value, such as -999."
     )
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _list_single_values(cls, where: Any) -> Any:
+        if not isinstance(where, dict):
+            return {} if where is None else where
+        lists = {k: v if isinstance(v, list | tuple) else [v] for k, v in where.items()}
+        # YAML reads 2020-01-31 as a date.
+        return {k: [str(v) if isinstance(v, date) else v for v in lists[k]] for k in lists}
 
     @field_validator("missing", mode="before")
     @classmethod

@@ -1,11 +1,11 @@
 """Decode a text file and split it into cells."""
 
-import codecs
 import csv
 import io
 import re
 import unicodedata
 
+from qregime.data.decoding import decode_text
 from qregime.data.read_options import ReadOptions
 from qregime.data.readers.date_labels import parse_label
 from qregime.data.readers.grid import Grid, Row
@@ -13,14 +13,6 @@ from qregime.data.readers.limits import check_extent
 from qregime.data.readers.numbers import is_number
 from qregime.errors import DataError
 
-# UTF-32 first: its little-endian mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _PLAIN = str.maketrans(dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("\ufeff\u200b\u200e\u200f"))
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _WIDE_GAP = "  "
@@ -38,58 +30,23 @@ def tidy(cell: str) -> str:
     return " ".join(cell.split())
 
 
-def decode(content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+def _decode(content: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
     """Return the text, and a note if its encoding had to be guessed."""
-    notes: tuple[str, ...] = ()
-    encoding = encoding or _evident_encoding(content)
-    if encoding is None:
-        encoding = _likely_code_page(content)
-        notes = (f"The text was read as {encoding}; set `encoding` if names look wrong.",)
     try:
-        text = content.decode(encoding)
-    except (UnicodeError, LookupError):
-        raise DataError(
-            f"the text is not valid {encoding}. Set `encoding` to the one it was saved in, or "
-            "save it as UTF-8."
-        ) from None
+        text, guessed = decode_text(content, encoding)
+    except DataError as error:
+        raise DataError(f"{error} Or set `encoding` to the one it was saved in.") from None
     if re.search("[\x00-\x08]", text):
         raise DataError(
             "this is neither text nor an Excel workbook. Save it as CSV or xlsx; if it is text, "
             "set `encoding`."
         )
-    return text.lstrip("\ufeff").rstrip("\x1a"), notes
-
-
-def _evident_encoding(content: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return encoding
-    head = content[:2000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if abs(even - odd) > len(head) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    if even + odd:
-        return "latin-1"  # Binary: any decoding will do to refuse it.
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
-
-
-def _likely_code_page(content: bytes) -> str:
-    # A few accents are too little for statistical detection; other scripts come in runs.
-    if re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", content):
-        from charset_normalizer import from_bytes
-
-        words = b"\n".join(line for line in content.splitlines() if not line.isascii())
-        best = from_bytes(words[:100_000]).best()
-        return best.encoding if best and not best.encoding.startswith("utf") else "latin-1"
-    return "cp1252"
+    note = f"The text was read as {guessed}; set `encoding` if names look wrong."
+    return text, (note,) if guessed else ()
 
 
 def text_grid(content: bytes, options: ReadOptions) -> Grid:
-    text, notes = decode(content, options.encoding)
+    text, notes = _decode(content, options.encoding)
     if re.match(r"\s*<(!doctype|html|\?xml|head|body|table)", text, re.IGNORECASE):
         raise DataError(
             "this is a web page or XML, not a table. Download it again, or save it as CSV or xlsx."
