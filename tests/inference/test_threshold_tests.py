@@ -109,7 +109,7 @@ def test_hansens_test(variables):
         [thresholds.hansen_process(y, X, own, thresholds.admissible(own, X), normals)]
         for own in columns.T
     ]
-    result = qregime.mean_threshold_test(y, X, columns, draws=DRAWS, seed=SEED)
+    result = qregime.mean_threshold_test(y, X, columns, method="wald", draws=DRAWS, seed=SEED)
     assert_both_functionals(result, by_variable)
 
 

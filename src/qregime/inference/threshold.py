@@ -236,6 +236,7 @@ def threshold_results(
     subject: str,
     taus: Floats,
     cautions: tuple[str, ...] = (),
+    pooled_average: bool = False,
 ) -> TestResult:
     """Simulate the paths of all threshold variables, and take both functionals."""
     counts = np.array([path.defined.sum(axis=1) for path in paths])
@@ -260,6 +261,10 @@ def threshold_results(
         "sup": largest.reshape(*counts.shape, -1),
         "ave": summed.reshape(*counts.shape, -1) / divisors[..., None],
     }
+    if pooled_average:
+        shares = counts / counts.sum(axis=0)
+        observed["ave"] = (observed["ave"] * shares).sum(axis=0, keepdims=True)
+        simulated["ave"] = (simulated["ave"] * shares[..., None]).sum(axis=0, keepdims=True)
     notes = list(cautions)
     if undefined := sum(int((~path.defined).sum()) for path in paths):
         notes.append(
