@@ -9,17 +9,31 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.arrays import Floats, floats
+from qregime.core.result import Result
 from qregime.core.solver import Problem
+from qregime.core.time_order import check_time_order as check_time_order
 from qregime.errors import InputError, UnsuitableDataError
 
-# Arrays, lists, and pandas Series and DataFrames.
+# Arrays, lists, and the Series and DataFrames of pandas and polars.
 Data = Any
 Quantiles = float | Sequence[float] | Floats
 
 DECILES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 
 
+def from_polars(values: Data) -> Data:
+    """A polars Series or DataFrame as its pandas twin, with its names; anything else as it is."""
+    if not type(values).__module__.startswith("polars."):
+        return values
+    if hasattr(values, "collect"):
+        values = values.collect()
+    if hasattr(values, "columns"):
+        return pd.DataFrame({name: values[name].to_numpy() for name in values.columns})
+    return pd.Series(values.to_numpy(), name=values.name or None)
+
+
 def as_numbers(values: Data, name: str) -> Floats:
+    values = from_polars(values)
     try:
         if isinstance(values, pd.Series | pd.DataFrame):
             kinds = {dtype.kind for dtype in np.atleast_1d(values.dtypes)}  # type: ignore[arg-type]
@@ -46,7 +60,7 @@ def as_columns(
         raise InputError(f"{name} has {len(array)} rows but y has {n}; give them the same rows.")
     own_index = index_of(values)
     if index is not None and own_index is not None and not own_index.equals(index):
-        raise InputError(f"{name} and y have different indexes; align them first.")
+        raise InputError(f"{name} and the other data have different indexes; align them first.")
     names = column_names(values, name, array.shape[1])
     if not np.isfinite(array).all():
         row, column = np.argwhere(~np.isfinite(array))[0]
@@ -70,7 +84,19 @@ def index_of(values: Data) -> pd.Index | None:
     return values.index if isinstance(values, pd.Series | pd.DataFrame) else None
 
 
+def shared_index(*inputs: Data) -> pd.Index | None:
+    """The first index among the inputs, which the rows of all the others must then match."""
+    return next((index for values in inputs if (index := index_of(values)) is not None), None)
+
+
+def response_name(y: Data) -> str:
+    y = from_polars(y)
+    name = y.columns[0] if isinstance(y, pd.DataFrame) else getattr(y, "name", None)
+    return "y" if name is None else str(name)
+
+
 def column_names(values: Data, name: str, count: int) -> tuple[str, ...]:
+    values = from_polars(values)
     if isinstance(values, pd.DataFrame):
         return tuple(map(str, values.columns))
     if isinstance(values, pd.Series) and values.name is not None:
@@ -125,10 +151,9 @@ def check_flag(value: Any, name: str) -> None:
         raise InputError(f"{name} must be True or False, not {value!r}.")
 
 
-def check_time_order(index: pd.Index | None) -> None:
-    """Methods that read the rows as a history would misread dates in any other order."""
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and not index.is_monotonic_increasing:
-        raise InputError("The rows' dates must all be present and oldest first; sort the rows.")
+def chosen_lags(lags: Any) -> Any:
+    """The order that a `LagChoice` holds; any other value as it is."""
+    return getattr(lags, "lags", lags) if isinstance(lags, Result) else lags
 
 
 @dataclass(frozen=True)
@@ -140,6 +165,7 @@ class Regression:
     names: tuple[str, ...]
     index: pd.Index | None
     problem: Problem
+    response: str = "y"
 
     @property
     def labels(self) -> pd.Index:
@@ -149,7 +175,7 @@ class Regression:
     def reordered(self, order: Any) -> "Regression":
         y, X = self.y[order], self.X[order]
         index = None if self.index is None else self.index[order]
-        return Regression(y, X, self.names, index, Problem(y, X))
+        return Regression(y, X, self.names, index, Problem(y, X), self.response)
 
 
 def as_regression(y: Data, X: Data, weights: Floats | None = None) -> Regression:
@@ -169,5 +195,4 @@ def as_regression(y: Data, X: Data, weights: Floats | None = None) -> Regression
             f"X has collinear columns: {listed} can be written in terms of the others. "
             "Drop them (a second constant, or one dummy of a full set)."
         )
-    index = index_of(y) if index_of(y) is not None else index_of(X)
-    return Regression(response, design, names, index, problem)
+    return Regression(response, design, names, shared_index(y, X), problem, response_name(y))

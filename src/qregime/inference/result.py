@@ -61,6 +61,8 @@ class TestResult(Result):
     notes: tuple[str, ...] = ()
     related: Mapping[str, "TestResult"] = field(default_factory=dict)
 
+    _figure = "qregime.plots.processes:test_figure"
+
     def to_frame(self) -> pd.DataFrame:
         """One row for each quantile, then the joint test, whose ``tau`` is NaN."""
         columns = {

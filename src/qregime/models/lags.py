@@ -1,15 +1,15 @@
 """Turns a series into the response and design of an autoregression."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from qregime.core.arrays import Ints
-from qregime.core.inputs import Data, as_numbers, check_count, column_names, index_of
-from qregime.errors import InputError, QRegimeWarning, UnsuitableDataError
+from qregime.core.cautions import caution
+from qregime.core.inputs import Data, as_numbers, check_count, chosen_lags, column_names, index_of
+from qregime.core.time_order import period_numbers
+from qregime.errors import InputError, UnsuitableDataError
 
 
 def lagged(
@@ -33,6 +33,7 @@ def lagged(
     y, X
         A Series and a DataFrame with the series' dates if it is a pandas object, else arrays.
     """
+    lags = chosen_lags(lags)
     if np.iterable(lags):
         chosen = sorted({check_count(lag, "each lag", 1) for lag in lags})
     else:
@@ -45,7 +46,7 @@ def lagged(
         raise UnsuitableDataError(
             f"Too few rows: {values.size} for lag {max(chosen, default=0)}. Use fewer lags."
         )
-    periods = _period_numbers(index, values.size)
+    periods = period_numbers(index, values.size)
     columns, names = [np.ones(values.size)], ["const"]
     for lag in chosen:
         source = np.searchsorted(periods, periods - lag)
@@ -70,26 +71,9 @@ def lagged(
     if kept.size == 0:
         raise UnsuitableDataError("No row has the series, its lags and exog all present.")
     if lost := int(periods[kept[-1]] - periods[kept[0]] + 1 - kept.size):
-        message = f"{lost} rows inside the sample were dropped, as they need a missing value."
-        warnings.warn(message, QRegimeWarning, stacklevel=2)
+        caution(f"{lost} rows inside the sample were dropped, as they need a missing value.")
     if index is None:
         return values[complete], X[complete]
     name = column_names(series, "y", 1)[0] if getattr(series, "name", "") is not None else None
     rows = index[complete]
     return pd.Series(values[complete], rows, name=name), pd.DataFrame(X[complete], rows, names)
-
-
-def _period_numbers(index: pd.Index | None, n: int) -> Ints:
-    """Whole numbers that rise by one from a period to the next."""
-    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
-        return np.arange(n)
-    if not (index.is_monotonic_increasing and index.is_unique):
-        raise InputError("The series' dates must be distinct and oldest first; sort them.")
-    dates = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index.tz_localize(None)
-    months = np.asarray(dates.year * 12 + dates.month, np.int64)
-    days = dates.to_numpy().astype("datetime64[D]").astype(np.int64)
-    if n > 1 and (np.diff(months) > 0).all():
-        return np.asarray((months - months[0]) // np.gcd.reduce(np.diff(months)))
-    if n > 1 and (np.diff(days) > 0).all() and (step := np.gcd.reduce(np.diff(days))) % 7 == 0:
-        return np.asarray((days - days[0]) // step)
-    return np.arange(n)

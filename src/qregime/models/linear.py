@@ -12,7 +12,6 @@ from qregime.core.inputs import (
     DECILES,
     Data,
     Quantiles,
-    as_columns,
     as_regression,
     as_taus,
     as_vector,
@@ -21,7 +20,8 @@ from qregime.core.inputs import (
     check_share,
     index_of,
 )
-from qregime.core.result import Result
+from qregime.core.new_rows import matching_rows
+from qregime.core.result import Fit
 from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
 from qregime.errors import InputError
@@ -35,7 +35,7 @@ from qregime.models.covariance import (
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class QuantileFit(Result):
+class QuantileFit(Fit):
     """A linear model at each quantile. Arrays have the quantile as their first axis.
 
     ``residuals`` are exactly zero for rows on the fit. ``rank_scores`` is the dual solution: τ
@@ -53,10 +53,14 @@ class QuantileFit(Result):
     index: pd.Index
     settings: dict[str, Any]
     notes: tuple[str, ...] = ()
+    response: str = "y"
+    y: Floats | None = None
+
+    _figure = "qregime.plots.fits:coefficients"
 
     def predict(self, X: Data) -> Floats:
         """The conditional quantiles of the rows of ``X``, as quantiles × rows."""
-        return np.asarray(self.coef @ matching_design(X, self.names).T)
+        return np.asarray(self.coef @ matching_rows(X, self.names).T)
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """One row a coefficient, with a normal confidence interval at ``level``."""
@@ -64,19 +68,18 @@ class QuantileFit(Result):
         margin = NORMAL.inv_cdf((1 + check_share(level, "level")) / 2) * frame["std_error"]
         return frame.assign(lower=frame["coef"] - margin, upper=frame["coef"] + margin)
 
+    def _estimates(self) -> tuple[pd.Index, Floats, Floats]:
+        return pd.Index(self.names, name="term"), self.coef, self.std_errors
+
+    def _observations(self) -> tuple[Floats | None, Floats | None]:
+        return None if self.y is None else self.y - self.residuals, self.residuals
+
     def _headline(self) -> list[str]:
         errors = self.settings["se"] or "none"
-        return ["Quantile regression", f"{len(self.index)} rows; standard errors: {errors}"]
+        return ["Quantile regression", f"Standard errors: {errors}"]
 
 
-def matching_design(X: Data, names: tuple[str, ...]) -> Floats:
-    """New rows for a fitted model; named columns are matched by name."""
-    design, given = as_columns(X, "X")
-    if given != names and sorted(given) == sorted(names):
-        return design[:, [given.index(name) for name in names]]
-    if design.shape[1] != len(names):
-        raise InputError(f"X must have the fit's {len(names)} columns: {', '.join(names)}.")
-    return design
+matching_design = matching_rows
 
 
 def coefficient_frame(
@@ -164,4 +167,6 @@ def quantile_regression(
         index=data.labels,
         settings=settings,
         notes=missing_error_notes(errors) if se else ("No standard errors were asked for.",),
+        response=data.response,
+        y=data.y.copy(),
     )

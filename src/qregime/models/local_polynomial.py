@@ -54,6 +54,8 @@ class LocalFit(Result):
     settings: dict[str, Any]
     notes: tuple[str, ...] = ()
 
+    _figure = "qregime.plots.fits:local_curves"
+
     def to_frame(self) -> pd.DataFrame:
         """One row a point: its coordinates, then its fitted quantiles."""
         columns = [*self.names, *(f"q{tau:g}" for tau in self.taus)]

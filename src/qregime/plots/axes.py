@@ -64,6 +64,14 @@ def with_gaps(values: Any, index: pd.Index) -> tuple[Any, Any]:
     return times(series.index), series.to_numpy()
 
 
+def label_panels(figure: Figure, axes: list[Axes], x: str = "", y: str = "") -> None:
+    """Label the axes that all panels share."""
+    if x:
+        figure.supxlabel(x)
+    if y:
+        figure.supylabel(y)
+
+
 def shared_legend(figure: Figure, *axes: Axes, columns: int = 4) -> None:
     entries: dict[str, Any] = {}
     for ax in axes:

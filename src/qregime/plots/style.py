@@ -1,4 +1,4 @@
-"""The one look of all figures. Nothing here uses pyplot or leaves matplotlib's settings changed."""
+"""The one look of all figures. Nothing here leaves matplotlib's settings changed."""
 
 import io
 from collections.abc import Iterator
