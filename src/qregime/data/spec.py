@@ -157,7 +157,7 @@ class SeriesSpec(ReadOptions):
             raise ValueError(f"give exactly one of fred, bea, file and french{found}")
         if self.source in ("fred", "bea"):
             for name, field in ReadOptions.model_fields.items():
-                unused = (self.source, name) != ("bea", "table")
+                unused = name != "frequency" and (self.source, name) != ("bea", "table")
                 if unused and getattr(self, name) != field.get_default(call_default_factory=True):
                     raise ValueError(f"{name} is for files; remove it from a {self.source} series")
             if self.transform == "fred_md":
