@@ -1,7 +1,7 @@
 from datetime import date
 
 import pytest
-from support.fake_services import FakeServices
+from support.fake_services import BEA_KEY, FRED_KEY, FakeServices
 
 from qregime.data.acquire import acquire, load_raw
 from qregime.data.client import Patience
@@ -12,6 +12,12 @@ from qregime.data.spec import Endpoints, SeriesSpec
 def no_keys(monkeypatch):
     monkeypatch.delenv("FRED_API_KEY", raising=False)
     monkeypatch.delenv("BEA_API_KEY", raising=False)
+
+
+@pytest.fixture
+def keys(monkeypatch):
+    monkeypatch.setenv("FRED_API_KEY", FRED_KEY)
+    monkeypatch.setenv("BEA_API_KEY", BEA_KEY)
 
 
 @pytest.fixture
@@ -36,13 +42,15 @@ def waits():
 def get(services, store, waits):
     """Acquire and load a series from the loopback services, noting waits without making them."""
 
-    def get(release=None, endpoints=None, timeout=10, **settings):
+    def get(release=None, endpoints=None, timeout=10, refresh=None, current=False, **settings):
         spec = SeriesSpec(**settings)
         record = acquire(
             spec,
             release or str(date.today()),
             store,
             Endpoints(**(endpoints or services.endpoints)),
+            refresh=refresh,
+            current=current,
             patience=Patience(sleep=waits.append, timeout=timeout),
         )
         return record, load_raw(record, spec, store)

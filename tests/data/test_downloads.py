@@ -14,6 +14,7 @@ from qregime.data import store as store_module
 from qregime.data.acquire import acquire, fetch_pinned
 from qregime.data.bundled import bundled_file
 from qregime.data.client import Patience
+from qregime.data.failures import UnknownSeriesError
 from qregime.data.spec import Endpoints, SeriesSpec
 from qregime.errors import DownloadError
 
@@ -33,17 +34,12 @@ ROUTES = {
 }
 
 
-@pytest.fixture
-def keys(monkeypatch):
-    monkeypatch.setenv("FRED_API_KEY", FRED_KEY)
-    monkeypatch.setenv("BEA_API_KEY", BEA_KEY)
-
-
 @pytest.fixture(params=ROUTES)
 def route(request, services):
     services.add_french("Test_2x3", FRENCH)
     if request.param.endswith("api"):
         request.getfixturevalue("keys")
+        services.withhold_bea_files()
     return request.param
 
 
@@ -128,14 +124,30 @@ def test_an_unknown_series(get, route):
     assert "NOSUCH" in message and "Check the" in message
 
 
+@pytest.mark.parametrize("name", ["fred", "alfred", "fred_api", "bea", "french"])
+def test_only_an_unknown_id_is_an_unknown_series(get, services, request, name):
+    if name == "fred_api":
+        request.getfixturevalue("keys")
+    settings = {**ROUTES[name], next(iter(ROUTES[name])): "NOSUCH"}
+    for status in (400, 401, 403, 407, 410, 429, 451, 500):
+        services.fail(Reply("No.", status))
+        with pytest.raises(DownloadError, match=f"HTTP {status}") as caught:
+            get(**settings)
+        assert not isinstance(caught.value, UnknownSeriesError)
+        services.recover()
+    with pytest.raises(UnknownSeriesError):
+        get(**settings)
+
+
 @pytest.mark.parametrize(("name", "variable"), [("fred_api", "FRED"), ("bea_api", "BEA")])
 def test_a_bad_key_is_not_retried_shown_or_worked_around(
     get, services, monkeypatch, name, variable
 ):
     monkeypatch.setenv(f"{variable}_API_KEY", "not-the-right-one")
+    services.withhold_bea_files()
     message = failure(get, **ROUTES[name])
     assert f"Correct {variable}_API_KEY" in message and "not-the-right-one" not in message
-    assert len(services.requests) == 1
+    assert sum("not-the-right-one" in asked.query.values() for asked in services.requests) == 1
 
 
 def test_current_data_are_whole_and_unchanged(get, store):
@@ -181,18 +193,6 @@ def test_paging(get, services, keys):
     assert [r.query.get("offset") for r in services.requests] == ["0", "400", "800", None]
     assert raw.values.equals(get("bundled", fred="PAYEMS")[1].values)
     assert raw.title == "Title of PAYEMS"
-
-
-def test_bea_gives_the_same_with_and_without_a_key(get, store, monkeypatch):
-    _, flat = get(bea="DPCERX")
-    assert get(bea="A191RX", frequency="A")[1].values.tolist() == [20715671]
-    (store / f"records/{date.today()}/bea/DPCERX-Q.json").unlink()
-    monkeypatch.setenv("BEA_API_KEY", BEA_KEY)
-    record, api = get(bea="DPCERX")
-    assert "TableName=T20306" in record.origin
-    assert api.values.equals(flat.values) and api.values.tolist() == [14093.5, -12.25]
-    assert api.title == flat.title == "Consumption"
-    assert api.units == flat.units == "Chained Dollars, millions"
 
 
 def test_bea_without_its_register(get, services):

@@ -63,6 +63,7 @@ def test_real_fred_api_replies(get, services, samples, monkeypatch):
 
 
 def test_real_bea_reply(get, services, samples, monkeypatch):
+    services.withhold_bea_files()
     monkeypatch.setenv("BEA_API_KEY", BEA_KEY)
     services.files["/api/data/"] = (samples / "api/bea/GetData_NIPA_T10101.json").read_bytes()
     _, raw = get(bea="A191RP", table="T10101")

@@ -6,6 +6,7 @@ import pytest
 
 from qregime.data.acquire import RawRecord, load_raw
 from qregime.data.bundled import bundled_catalog, bundled_file
+from qregime.data.provenance import describe_copy
 from qregime.data.spec import SeriesSpec
 from qregime.errors import ConfigError, DataError
 
@@ -81,6 +82,14 @@ def test_a_file_follows_the_release(get, tmp_path):
     assert get("2020-05-01", file=path, vintage="2020-06-01")[1].values.tolist() == [10, 20, 30]
 
 
+def test_a_file_does_not_take_the_releases_date_as_its_vintage(get, tmp_path):
+    path = tmp_path / "sales.csv"
+    path.write_text(monthly_csv(1, 2, 3))
+    assert describe_copy(get(file=path)[0]) == "vintage not stated"
+    assert describe_copy(get(file=path, vintage="2021-05-06")[0]) == "vintage 2021-05-06"
+    assert describe_copy(get("bundled", fred="GDPC1")[0].to_dict()) == "vintage 2022-10"
+
+
 def test_a_damaged_copy_is_noticed(get, store):
     record, _ = get(fred="PAYEMS")
     path = store / record.files[0]
@@ -93,7 +102,7 @@ def test_a_damaged_copy_is_noticed(get, store):
 
 def test_what_the_snakefile_imports_is_light():
     code = (
-        "import sys, qregime.data.spec, qregime.data.bundled, qregime.data.periods;"
+        "import sys, qregime.data.spec, qregime.data.sources.table, qregime.data.provenance;"
         "print({'pandas', 'numpy', 'requests'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -15,6 +15,7 @@ import threading
 import time
 import zipfile
 from dataclasses import dataclass, field
+from datetime import date
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -68,8 +69,12 @@ def unreachable_endpoints():
 class FakeServices:
     """One server for every service. `requests` lists what it was asked."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         self.requests = []
+        # An ssl.SSLContext, to serve https.
+        self._tls = tls
+        # In St. Louis.
+        self.today = date.today()
         # Path to Reply or bytes: served as it is, in place of the imitation.
         self.files = {}
         self.page_rows = 100_000
@@ -86,13 +91,18 @@ class FakeServices:
             def do_GET(self):
                 services._serve(self)
 
+            # As a proxy, it opens no tunnel: it answers with a fault, or that it finds nothing.
+            do_CONNECT = do_GET
+
             def log_message(self, *arguments):
                 pass
 
         self._closing = threading.Event()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        if self._tls:
+            self._server.socket = self._tls.wrap_socket(self._server.socket, server_side=True)
         threading.Thread(target=self._server.serve_forever, args=(0.005,), daemon=True).start()
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
+        self.url = f"http{'s' if self._tls else ''}://127.0.0.1:{self._server.server_port}"
         self.endpoints = dict.fromkeys(_ENDPOINTS, self.url)
         return self
 
@@ -110,8 +120,12 @@ class FakeServices:
         self._fred.setdefault(series_id, {})[str(vintage)] = rows
 
     def add_bea(self, code, values, table="T10106", title="Gross domestic product"):
-        """Add a NIPA series, from a dict of BEA's periods (2020, 2020Q1, 2020M01) to values."""
-        self._bea[code] = {"values": dict(values), "table": table, "title": title}
+        """Add a NIPA series, from a dict of BEA's periods (2020, 2020Q1, 2020M01) to values.
+
+        ``table`` may be a dict of several tables, each with the periods that it holds.
+        """
+        tables = {table: list(values)} if isinstance(table, str) else table
+        self._bea[code] = {"values": dict(values), "tables": tables, "title": title}
 
     def add_french(self, dataset, content):
         archive = io.BytesIO()
@@ -126,6 +140,10 @@ class FakeServices:
         hang: no answer. ok: a sound reply, to put before a fault.
         """
         self._faults += [fault] * times
+
+    def withhold_bea_files(self, names=("NipaDataA", "NipaDataQ", "NipaDataM")):
+        """Leave BEA's API as the only way to its data."""
+        self.files |= {f"/national/Release/TXT/{name}.txt": Reply(status=403) for name in names}
 
     def recover(self):
         self._faults.clear()
@@ -179,10 +197,12 @@ class FakeServices:
     def _fred_api(self, path, query):
         if query.get("api_key") != FRED_KEY:
             return _fred_error("The value for variable api_key is not registered.")
-        rows = self._rows(query["series_id"], query["realtime_start"])
+        period = {n: query.get(n, str(self.today)) for n in ("realtime_start", "realtime_end")}
+        if period["realtime_start"] > str(self.today):
+            return _fred_error("Variable realtime_start can not be after today's date.")
+        rows = self._rows(query["series_id"], period["realtime_start"])
         if rows is None:
             return _fred_error("The series does not exist.")
-        period = {name: query[name] for name in ("realtime_start", "realtime_end")}
         if path == "/fred/series":
             about = {"title": f"Title of {query['series_id']}", "units": "Units"}
             return _json({**period, "seriess": [about]})
@@ -202,7 +222,8 @@ class FakeServices:
                 "%SeriesCode,SeriesLabel,MetricName,CalculationType,DefaultScale,TableId:LineNo"
             )
             lines = [
-                f'{code},"{series["title"]}","Chained Dollars","Level",-6,{series["table"]}:1'
+                f'{code},"{series["title"]}","Chained Dollars","Level",-6,'
+                + "|".join(f"{table}:1" for table in sorted(series["tables"]))
                 for code, series in self._bea.items()
             ]
         else:
@@ -223,7 +244,7 @@ class FakeServices:
                 "DataValue": value,
             }
             for code, series, period, value in self._bea_rows(query["Frequency"])
-            if series["table"] == query["TableName"]
+            if period in map(str, series["tables"].get(query["TableName"], ()))
         ]
         if query["UserID"] != BEA_KEY:
             problem = f"Invalid API UserId {query['UserID']}."

@@ -6,9 +6,13 @@ from pathlib import Path
 from qregime.resources import resource_path
 
 
+def catalog_file() -> Path:
+    return resource_path("data/bundled/catalog.json")
+
+
 def bundled_catalog() -> dict[str, dict[str, str]]:
     """Title, producer, units, vintage, origin and sha256 of each bundled series, by FRED id."""
-    return json.loads(resource_path("data/bundled/catalog.json").read_bytes())["series"]
+    return json.loads(catalog_file().read_bytes())["series"]
 
 
 def bundled_file(series_id: str) -> Path | None:

@@ -70,7 +70,7 @@ def clean(raw: RawSeries, spec: "SeriesSpec") -> CleanSeries:
         units=units if spec.scale == 1 else f"{units} × {spec.scale:g}".strip(),
         transform=transform,
         notes=tuple(notes),
-        warnings=tuple(warnings),
+        warnings=(*raw.warnings, *warnings),
     )
 
 

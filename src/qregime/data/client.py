@@ -1,26 +1,24 @@
-"""HTTP for every source: time-outs, back-off, rate limits, and errors that hold no key."""
+"""Asking a service for one thing: back-off, rate limits, and errors that hold no key.
 
-import logging
-import os
+The Snakefile loads this with the sources, so requests and pandas are imported on first use.
+"""
+
 import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import urlencode, urlsplit
+from typing import TYPE_CHECKING
 
-import requests
-from urllib3.exceptions import InvalidHeader
-from urllib3.util import Retry
-
+from qregime.data.api_keys import redact, redact_text
+from qregime.data.failures import AttemptError, RefusedError, UnknownSeriesError
 from qregime.data.locks import locked
-from qregime.data.replies import MAX_REPLY_BYTES, load_reply, service_error
 from qregime.errors import DataError, DownloadError
 
-_KEY_VARIABLES = ("FRED_API_KEY", "BEA_API_KEY")
-_KEY_IN_ADDRESS = re.compile(rb"(?i)\b((?:api_key|UserID)=)[\w%.+-]+")
-_KEY_ECHOED = re.compile(rb'(?i)("USERID"\s*,\s*"ParameterValue"\s*:\s*")[^"]*')
-_TRY_AGAIN = "Nothing stored was changed; run the same command again later."
+if TYPE_CHECKING:
+    from qregime.data.transport import Reply
+
+_LEADING_BYTES = b"\xef\xbb\xbf \t\r\n"
 
 
 @dataclass(frozen=True)
@@ -44,52 +42,9 @@ class Service:
     limit: str
     interval: float = 0.0
     key_variable: str = ""
-
-
-class RefusedError(DownloadError):
-    """The service understood the request and said no, so asking again will not help."""
-
-
-class _PassingError(Exception):
-    """A failure that may be gone at the next attempt."""
-
-    def __init__(self, cause: str, wait: float | None = None, fix: str = _TRY_AGAIN) -> None:
-        super().__init__(cause)
-        self.wait = wait
-        self.fix = fix
-
-
-def api_key(variable: str) -> str:
-    """The key in an environment variable, or the empty string."""
-    return os.environ.get(variable, "").strip()
-
-
-def redact(content: bytes) -> bytes:
-    """``content`` without the user's keys."""
-    for pattern in (_KEY_IN_ADDRESS, _KEY_ECHOED):
-        content = pattern.sub(rb"\1REDACTED", content)
-    for key in map(api_key, _KEY_VARIABLES):
-        # A very short key is no real one, and replacing it would alter the numbers.
-        if len(key) >= 8:
-            content = re.sub(re.escape(key.encode()), b"REDACTED", content, flags=re.IGNORECASE)
-    return content
-
-
-def _redact_log(record: logging.LogRecord) -> bool:
-    record.msg = redact(record.getMessage().encode(errors="replace")).decode()
-    record.args = ()
-    return True
-
-
-# urllib3 logs whole addresses, and the keys travel in them.
-for _logger in ("urllib3.connectionpool", "urllib3.connection"):
-    logging.getLogger(_logger).addFilter(_redact_log)
-
-
-def public_address(url: str, params: dict[str, str] | None = None) -> str:
-    """The address of a request, fit to be published."""
-    shown = {k: v for k, v in (params or {}).items() if k not in ("api_key", "UserID")}
-    return f"{url}?{urlencode(shown)}" if shown else url
+    # How it says that it has no such series: by this status, or in an error that matches this.
+    unknown_status: int | None = None
+    unknown_text: str = ""
 
 
 @dataclass(frozen=True)
@@ -107,9 +62,13 @@ class Client:
         """A one-line error with cause and fix."""
         return RefusedError(self._message(cause, fix or self.fix))
 
+    def unknown(self, cause: str) -> UnknownSeriesError:
+        """The error for a sound reply which shows that there is no such series."""
+        return UnknownSeriesError(self._message(cause, self.fix))
+
     def _message(self, cause: str, fix: str) -> str:
         text = f"Cannot download {self.what} from {self.service.name}: {cause.rstrip('. ')}. {fix}"
-        return " ".join(redact(text.encode(errors="replace")).decode().split())
+        return " ".join(redact_text(text).split())
 
     def get(
         self,
@@ -118,12 +77,17 @@ class Client:
         check: Callable[[bytes], object] = bytes,
     ) -> bytes:
         """The reply's bytes, once ``check`` accepts them without a DataError."""
+        from qregime.data.transport import request
+
         for attempt in range(self.patience.attempts):
             self._await_turn()
             try:
-                return self._checked(self._request(url, params), check)
-            except _PassingError as failure:
-                cause, wait, fix = str(failure), failure.wait, failure.fix
+                reply = request(url, params, self.patience.timeout, self.patience.deadline)
+                return self._accepted(reply, check)
+            except AttemptError as failure:
+                cause, wait, fix, final = str(failure), failure.wait, failure.fix, failure.final
+            if final:
+                break
             if wait is None:
                 wait = self.patience.first_wait * 2**attempt
             elif wait > self.patience.longest_wait:
@@ -132,7 +96,7 @@ class Client:
             if attempt + 1 < self.patience.attempts:
                 self.patience.sleep(wait)
         # Raised out here so that no traceback chains to an exception that holds the address.
-        raise DownloadError(self._message(cause, fix))
+        raise (final or DownloadError)(self._message(cause, fix))
 
     def _await_turn(self) -> None:
         """Space requests out across all the jobs that share the store."""
@@ -148,97 +112,53 @@ class Client:
             stamp.truncate(0)
             stamp.write(str(time.time_ns()).encode())
 
-    def _request(self, url: str, params: dict[str, str] | None) -> bytes:
-        address = urlsplit(url)
-        try:
-            with requests.Session() as session:
-                # A proxy cannot reach this machine's loopback.
-                session.trust_env = address.hostname not in ("127.0.0.1", "localhost", "::1")
-                reply = session.get(url, params=params, timeout=self.patience.timeout, stream=True)
-                content = self._body(reply)
-        except requests.RequestException as error:
-            raise _network_failure(error, address.netloc) from None
-        if self.service.key_variable:
-            content = redact(content)
-        self._check_status(reply, content)
-        return content
-
-    def _body(self, reply: requests.Response) -> bytes:
-        content, started = bytearray(), time.monotonic()
-        for chunk in reply.iter_content(1 << 16):
-            content += chunk
-            if len(content) > MAX_REPLY_BYTES:
-                raise self.error(f"the reply is over {MAX_REPLY_BYTES:,} bytes", "Check endpoints.")
-            if time.monotonic() - started > self.patience.deadline:
-                raise _PassingError("the transfer timed out")
-        return bytes(content)
-
-    def _check_status(self, reply: requests.Response, content: bytes) -> None:
-        status, said = reply.status_code, _error_text(content)
-        if status == 429:
-            raise _PassingError("it limits the request rate (HTTP 429)", _retry_after(reply))
-        if status >= 500 or status == 408:
-            raise _PassingError(f"the server failed (HTTP {status})", _retry_after(reply))
-        if status == 200 and said is None:
-            return
-        cause = f'it replied "{said[:300].strip()}"' if said else "it refused the request"
-        if status != 200:
-            cause = f"{'it was not found' if status == 404 and not said else cause} (HTTP {status})"
-        variable = self.service.key_variable
-        if variable and (status in (401, 403) or re.search(r"(?i)key|user ?id", said or "")):
-            raise self.error(cause, f"Correct {variable}, or unset it to download without a key.")
-        if status in (401, 403):
-            raise self.error(cause, "Check your proxy and endpoints, or try again later.")
-        raise self.error(cause)
-
-    def _checked(self, content: bytes, check: Callable[[bytes], object]) -> bytes:
-        start = content[:200].lstrip(b"\xef\xbb\xbf \t\r\n")
+    def _accepted(self, reply: "Reply", check: Callable[[bytes], object]) -> bytes:
+        content = redact(reply.content) if self.service.key_variable else reply.content
+        self._check_status(reply, _error_text(content))
+        start = content[:200].lstrip(_LEADING_BYTES)
         if not start:
-            raise _PassingError("the reply is empty")
+            raise AttemptError("the reply is empty")
         if start.startswith(b"<"):
-            raise _PassingError(
+            raise AttemptError(
                 "it sent an HTML page in place of data",
-                fix=f"{self.fix} If that is right, the service or a proxy is down: try later.",
+                f"{self.fix} If that is right, the service or a proxy is down: try later.",
             )
         try:
             check(content)
         except DownloadError:
             raise
         except DataError as error:
-            raise _PassingError(f"the reply is unusable: {error}") from None
+            raise AttemptError(f"the reply is unusable: {error}") from None
         return content
 
+    def _check_status(self, reply: "Reply", said: str) -> None:
+        status, service = reply.status, self.service
+        if status == 429:
+            raise AttemptError("it limits the request rate (HTTP 429)", wait=reply.retry_after)
+        if status >= 500 or status == 408:
+            raise AttemptError(f"the server failed (HTTP {status})", wait=reply.retry_after)
+        if status == 200 and not said:
+            return
+        cause = "it was not found" if status == 404 else "it refused the request"
+        cause = f'it replied "{said[:300].strip()}"' if said else cause
+        cause += "" if status == 200 else f" (HTTP {status})"
+        if service.key_variable and (status in (401, 403) or re.search(r"(?i)key|user ?id", said)):
+            fix = f"Correct {service.key_variable}, or unset it to download without a key."
+            raise self.error(cause, fix)
+        if status == service.unknown_status or (
+            service.unknown_text and re.search(service.unknown_text, said)
+        ):
+            raise self.unknown(cause)
+        fix = "Check your proxy and endpoints, or run the same command again later."
+        raise self.error(cause, fix)
 
-def _error_text(content: bytes) -> str | None:
-    if not content[:200].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
-        return None
+
+def _error_text(content: bytes) -> str:
+    from qregime.data.replies import load_reply, service_error
+
+    if not content[:200].lstrip(_LEADING_BYTES).startswith(b"{"):
+        return ""
     try:
-        return service_error(load_reply(content))
+        return service_error(load_reply(content)) or ""
     except DataError:
-        return None
-
-
-def _retry_after(reply: requests.Response) -> float | None:
-    try:
-        return Retry().parse_retry_after(reply.headers["Retry-After"])
-    except (KeyError, InvalidHeader):
-        return None
-
-
-def _network_failure(error: requests.RequestException, host: str) -> _PassingError:
-    """Says what happened in our own words: the exception's text holds the address and key."""
-    if isinstance(error, requests.Timeout) or "timed out" in str(error):
-        return _PassingError(f"{host} timed out")
-    if isinstance(error, requests.exceptions.SSLError):
-        return _PassingError(
-            f"no secure connection to {host}",
-            fix="Behind a proxy, set REQUESTS_CA_BUNDLE to its certificate.",
-        )
-    if isinstance(error, requests.ConnectionError):
-        return _PassingError(
-            f"no connection to {host}",
-            fix="Check the network and run the same command again, or use a stored release.",
-        )
-    if isinstance(error, requests.exceptions.ChunkedEncodingError):
-        return _PassingError("the reply was cut off")
-    return _PassingError(f"the request to {host} failed ({type(error).__name__})")
+        return ""

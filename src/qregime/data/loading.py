@@ -1,8 +1,10 @@
 """One series for a notebook or a script, as the pipeline would acquire and clean it."""
 
+import logging
+import uuid
 import warnings
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,29 +14,147 @@ from pydantic import ValidationError
 
 from qregime.data.acquire import acquire, load_raw
 from qregime.data.cleaning import clean
+from qregime.data.provenance import reuse_notice
 from qregime.data.spec import Endpoints, SeriesSpec
-from qregime.errors import ConfigError, QRegimeWarning
-from qregime.validation import describe_errors
+from qregime.data.store import STORE
+from qregime.errors import ConfigError, DataError, QRegimeError, QRegimeWarning
+from qregime.validation import Parsed, describe_errors
+
+# Messages name the command line's flags, which a caller in Python cannot use.
+_ARGUMENT_FOR_FLAG = {
+    "Run with --config": "Pass",
+    "run with --config": "pass",
+    "--config release": "release",
+    "release=latest": 'release="latest"',
+    "--refresh": "refresh=True",
+}
 
 
 def load_series(
     *,
     release: str | date = "bundled",
     folder: str | Path = ".",
+    refresh: bool = False,
     endpoints: Mapping[str, str] | None = None,
     **settings: Any,
 ) -> pd.Series:
-    """Load a bundled series, a download or a file, cleaned as in a study."""
+    """Load a bundled series, a download or a file, cleaned as it would be for a study.
+
+    Parameters
+    ----------
+    release
+        ``"bundled"`` for the series that ship with qregime, which end in 2022 and need no
+        network; ``"latest"`` for today's data; or a date, for the data as they stood then.
+    folder
+        The study folder, as in `load_study`. Downloads are kept in its ``data/raw``, the store
+        that the pipeline uses, and a relative ``file`` is looked for in it. Bundled series and
+        files are only read: nothing is written to the folder.
+    refresh
+        Download again though the release is stored already. The earlier copy is kept.
+    endpoints
+        Base addresses in place of the services' own, as in the config.
+    **settings
+        The keys of an entry under ``series`` in the config (docs/config.md). Give one source:
+        ``fred`` (a series id), ``bea`` (a NIPA code), ``french`` (a dataset) or ``file`` (a
+        path). The commonest other keys are ``transform``, ``frequency``, ``aggregate``,
+        ``exclude`` and ``vintage``, and for a file ``column``, ``sheet`` and ``where``.
+
+    Returns
+    -------
+    pandas.Series
+        Floats, named after the series and dated by the start of each period, oldest first. A
+        gap or an excluded period is NaN, so `lagged` never bridges it. ``attrs`` holds
+        ``title``, ``units``, ``frequency``, ``transform``, ``vintage`` (empty if unknown),
+        ``origin``, ``fetched`` (for a download), ``notes`` and ``warnings``.
+
+    Raises
+    ------
+    ConfigError
+        If a setting is unknown or invalid.
+    DataError
+        If the file cannot be read, or the series cannot be cleaned as asked.
+    DownloadError
+        If the service does not deliver the series.
+
+    Warns
+    -----
+    QRegimeWarning
+        For each entry of ``attrs["warnings"]``, such as that many periods are missing.
+
+    Examples
+    --------
+    >>> import qregime
+    >>> growth = qregime.load_series(fred="GDPC1", transform="annualized_growth", exclude=2020)
+    >>> growth.name, growth.attrs["frequency"], len(growth)
+    ('GDPC1', 'Q', 302)
+    >>> growth["2019-07":"2020-01"].round(1).tolist()
+    [3.6, 1.8, nan]
+    >>> growth.attrs["notes"]
+    ('Excluded, with every row that needs them: 2020Q1 to 2020Q4.',)
+    """
+    spec, addresses = _parsed(SeriesSpec, settings), _parsed(Endpoints, endpoints or {})
+    name = _release_name(release)
+    if spec.file_path(name):
+        path = Path(folder).expanduser() / Path(spec.identifier).expanduser()
+        spec = spec.model_copy(update={spec.source: str(path)})
     try:
-        spec = SeriesSpec(**settings)
-    except ValidationError as error:
-        raise ConfigError(describe_errors(SeriesSpec, error)) from None
-    name = str(date.today() if release == "latest" else release)
-    with TemporaryDirectory() as scratch:
-        is_local = spec.file or spec.effective_release(name) == "bundled"
-        store = Path(scratch) if is_local else Path(folder, "data/raw")
-        record = acquire(spec, name, store, Endpoints(**(endpoints or {})))
-        cleaned = clean(load_raw(record, spec, store), spec)
-    for warning in cleaned.warnings:
+        series = _cleaned(spec, name, Path(folder).expanduser() / STORE, addresses, refresh)
+    except QRegimeError as error:
+        raise type(error)(_for_python(str(error))) from None
+    for warning in series.attrs["warnings"]:
         warnings.warn(warning, QRegimeWarning, stacklevel=2)
-    return cleaned.values
+    return series
+
+
+def _parsed(model: type[Parsed], content: Mapping[str, Any]) -> Parsed:
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        raise ConfigError(describe_errors(model, error)) from None
+
+
+def _release_name(release: str | date) -> str:
+    if isinstance(release, datetime):
+        release = release.date()
+    today = date.today().isoformat()
+    return today if release == "latest" else str(release)
+
+
+def _cleaned(
+    spec: SeriesSpec, release: str, store: Path, endpoints: Endpoints, refresh: bool
+) -> pd.Series:
+    is_download = not spec.local_files(release)
+    is_current = release == date.today().isoformat()
+    notice = reuse_notice([spec], release, store) if is_current and not refresh else None
+    with TemporaryDirectory() as scratch:
+        store = store if is_download else Path(scratch)
+        token = uuid.uuid4().hex if refresh else None
+        try:
+            record = acquire(spec, release, store, endpoints, refresh=token, current=is_current)
+        except OSError as error:
+            raise DataError(
+                f"Cannot keep {spec.identifier} in {store}: {error.strerror or error}. Pass a "
+                "folder that you can write to."
+            ) from None
+        raw = load_raw(record, spec, store)
+    cleaned = clean(raw, spec)
+    notices = [_for_python(notice)] if notice else []
+    for text in notices:
+        # Worth seeing, but no reason to distrust the series, so not a warning of Python's.
+        logging.getLogger("qregime").warning(text)
+    series = cleaned.values
+    series.attrs = {
+        **{key: getattr(cleaned, key) for key in ("title", "units", "frequency", "transform")},
+        "vintage": raw.vintage or record.vintage,
+        "origin": record.origin,
+        "fetched": record.retrieved if is_download else "",
+        "notes": (*cleaned.notes, *notices),
+        "warnings": tuple(map(_for_python, cleaned.warnings)),
+    }
+    return series
+
+
+def _for_python(message: str) -> str:
+    for flag, argument in _ARGUMENT_FOR_FLAG.items():
+        message = message.replace(flag, argument)
+    return message

@@ -8,6 +8,8 @@ import re
 import zipfile
 import zlib
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from pathlib import PurePath
 from typing import Any
@@ -21,6 +23,15 @@ from qregime.errors import DataError
 MAX_REPLY_BYTES = 200_000_000
 _MISSING = {"", ".", "(d)", "(na)", "(nm)", "n.a.", "#n/a", "---"}
 _MULTIPLIERS = {3: "thousands", 6: "millions", 9: "billions"}
+
+
+@contextmanager
+def reading_stored(name: str) -> Iterator[None]:
+    """Makes a sentence of what the parsers below say about a stored reply."""
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"Cannot read the stored copy of {name}: {error}.") from None
 
 
 def decode(content: bytes) -> str:
@@ -146,8 +157,11 @@ def service_error(document: dict[str, Any]) -> str | None:
     body = document.get("BEAAPI")
     for part in [body, *as_list(body.get("Results"))] if isinstance(body, dict) else []:
         for error in as_list(part.get("Error")) if isinstance(part, dict) else []:
-            described = isinstance(error, dict) and error.get("APIErrorDescription")
-            return str(described or error)
+            if not isinstance(error, dict) or not error.get("APIErrorDescription"):
+                return str(error)
+            details = [d for d in as_list(error.get("ErrorDetail")) if isinstance(d, dict)]
+            texts = [error["APIErrorDescription"], *(d.get("Description", "") for d in details)]
+            return " ".join(map(str, texts)).strip()
     return None
 
 
@@ -217,10 +231,10 @@ def _bea_frame(body: dict[str, Any]) -> pd.DataFrame:
     by_code = defaultdict(list)
     for row in by_frequency[present[0]]:
         by_code[row["SeriesCode"]].append(row)
-    columns, titles, units = {}, {}, {}
+    columns, titles, units, scales = {}, {}, {}, {}
     for code, rows in by_code.items():
         powers = [int(_number(row.get("UNIT_MULT") or 0)) for row in rows]
-        smallest = min(powers)
+        smallest = scales[code] = min(powers)
         values: dict[date, float] = {}
         for row, power in zip(rows, powers, strict=True):
             value = _number(row["DataValue"]) * 10 ** (power - smallest)
@@ -235,7 +249,7 @@ def _bea_frame(body: dict[str, Any]) -> pd.DataFrame:
         f"The reply also holds {FREQUENCY_NAMES[other]} values, which were not read."
         for other in present[1:]
     ]
-    frame.attrs.update(titles=titles, units=units, notes=notes, frequency=present[0])
+    frame.attrs.update(titles=titles, units=units, powers=scales, notes=notes, frequency=present[0])
     return frame
 
 

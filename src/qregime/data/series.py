@@ -21,6 +21,7 @@ class RawSeries:
     # FRED-MD and FRED-QD recommend a transform for each column, by a code from 1 to 7.
     transform_code: int | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,18 @@
 """The `series` and `endpoints` entries of the config. The Snakefile loads this: keep it light."""
 
 import math
-import re
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, create_model, field_validator, model_validator
 
 from qregime.data.periods import period_bounds
 from qregime.data.read_options import ReadOptions
+from qregime.data.sources.base import Source
+from qregime.data.sources.table import SOURCES
 
-Source = Literal["fred", "bea", "file", "french"]
 Transform = Literal[
     "level",
     "log",
@@ -27,27 +27,29 @@ Transform = Literal[
     "fred_md",
 ]
 
-_SOURCES: tuple[Source, ...] = ("fred", "bea", "file", "french")
-# Identifiers become parts of addresses and of file names.
-_IDENTIFIER = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}")
+# Built from the table of sources, so that a new source needs no entry here.
+_Addresses: Any = create_model(  # type: ignore[call-overload]
+    "_Addresses",
+    **{
+        name: (str, Field(default=address.default, description=address.description))
+        for source in SOURCES.values()
+        for name, address in source.addresses.items()
+    },
+)
+_SourceKeys: Any = create_model(  # type: ignore[call-overload]
+    "_SourceKeys",
+    __base__=ReadOptions,
+    **{
+        key: (str | None, Field(default=None, description=source.description))
+        for key, source in SOURCES.items()
+    },
+)
 
 
-class Endpoints(BaseModel):
+class Endpoints(_Addresses):
     """Base addresses of the services, for mirrors and tests."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
-
-    fred: str = Field(default="https://fred.stlouisfed.org", description="FRED's current data.")
-    alfred: str = Field(
-        default="https://alfred.stlouisfed.org", description="Dated vintages, without a key."
-    )
-    fred_api: str = Field(
-        default="https://api.stlouisfed.org", description="Dated vintages, with FRED_API_KEY."
-    )
-    bea: str = Field(default="https://apps.bea.gov", description="BEA's flat files and its API.")
-    french: str = Field(
-        default="https://mba.tuck.dartmouth.edu", description="Ken French's data library."
-    )
 
     @field_validator("*")
     @classmethod
@@ -60,25 +62,18 @@ class Endpoints(BaseModel):
         return address.rstrip("/")
 
 
-class SeriesSpec(ReadOptions):
+class SeriesSpec(_SourceKeys):
     """Where a series comes from, and how it is cleaned."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    fred: str | None = Field(default=None, description="A FRED series id, such as PAYEMS.")
-    bea: str | None = Field(default=None, description="A NIPA series code, such as A191RX.")
-    file: str | None = Field(
-        default=None, description="A file of your own. {release} stands for the release's name."
-    )
-    french: str | None = Field(
-        default=None, description="A dataset of Ken French's library, such as 6_Portfolios_2x3."
-    )
     vintage: date | Literal["bundled"] | None = Field(
         default=None, description="A date, or bundled: the data to use whatever the release."
     )
     frequency: Literal["D", "B", "W", "M", "Q", "A"] | None = Field(
         default=None,
-        description="Convert to this lower frequency. For bea, the one to download (default Q).",
+        description="Of a file with several frequencies, the one to read; for bea, the one to "
+        "download (default Q); otherwise, convert to this lower frequency.",
     )
     aggregate: Literal["mean", "last", "sum"] = Field(
         default="mean", description="How observations are combined into a longer period."
@@ -101,21 +96,15 @@ class SeriesSpec(ReadOptions):
         default=None, description="Shade NBER recessions. Default: yes, except for a file."
     )
 
-    @field_validator("fred", "bea", "french")
-    @classmethod
-    def _identifier(cls, value: str | None, info: Any) -> str | None:
-        if value is None:
-            return None
-        if not _IDENTIFIER.fullmatch(value):
-            raise ValueError(f"{value!r} is not an id: use only letters, digits, _ and -")
-        return value if info.field_name == "french" else value.upper()
-
-    @field_validator("file", mode="before")
+    @field_validator(*SOURCES, mode="before")
     @classmethod
     def _path_as_text(cls, value: Any) -> Any:
-        if value == "":
-            raise ValueError("give the file's path")
         return str(value) if isinstance(value, Path) else value
+
+    @field_validator(*SOURCES)
+    @classmethod
+    def _identifier(cls, value: str | None, info: Any) -> str | None:
+        return None if value is None else SOURCES[info.field_name].check_identifier(value)
 
     @field_validator("vintage", mode="before")
     @classmethod
@@ -151,25 +140,23 @@ class SeriesSpec(ReadOptions):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        given = [source for source in _SOURCES if getattr(self, source) is not None]
+        given = [key for key in SOURCES if getattr(self, key) is not None]
         if len(given) != 1:
+            *others, last = SOURCES
             found = f", not {' and '.join(given)}" if given else ""
-            raise ValueError(f"give exactly one of fred, bea, file and french{found}")
-        if self.source in ("fred", "bea"):
-            for name, field in ReadOptions.model_fields.items():
-                unused = name != "frequency" and (self.source, name) != ("bea", "table")
-                if unused and getattr(self, name) != field.get_default(call_default_factory=True):
-                    raise ValueError(f"{name} is for files; remove it from a {self.source} series")
-            if self.transform == "fred_md":
-                raise ValueError("transform fred_md needs a FRED-MD or FRED-QD file; name another")
-        if self.bea and self.frequency not in (None, "M", "Q", "A"):
-            raise ValueError("BEA publishes frequency M, Q or A")
+            raise ValueError(f"give exactly one of {', '.join(others)} and {last}{found}")
+        self.provider.check(self)
         return self
 
     @property
-    def source(self) -> Source:
-        """Which of fred, bea, file and french is set."""
-        return next(source for source in _SOURCES if getattr(self, source) is not None)
+    def source(self) -> str:
+        """The key of the source that is set."""
+        return next(key for key in SOURCES if getattr(self, key) is not None)
+
+    @property
+    def provider(self) -> Source:
+        """The source itself."""
+        return SOURCES[self.source]
 
     @property
     def identifier(self) -> str:
@@ -177,16 +164,28 @@ class SeriesSpec(ReadOptions):
         return str(getattr(self, self.source))
 
     @property
+    def acquiring_keys(self) -> set[str]:
+        """The keys that decide which bytes are stored. The others only read and clean them."""
+        return {self.source, "vintage", *self.provider.request_keys}
+
+    @property
     def shades_recessions(self) -> bool:
-        """`recessions`, with its default: a user's file need not be about the United States."""
-        return self.source != "file" if self.recessions is None else self.recessions
+        """`recessions`, with its default."""
+        return self.provider.is_american if self.recessions is None else self.recessions
 
     def effective_release(self, release: str) -> str:
         """The release that this series is taken from: its pinned vintage, if it has one."""
         return release if self.vintage is None else str(self.vintage)
 
+    def local_files(self, release: str) -> list[Path]:
+        """The files whose content decides a rerun; none for a download."""
+        return self.provider.local_files(self, self.effective_release(release))
+
+    def is_available(self, release: str) -> bool:
+        """Whether the series can be had for a release from files on this machine."""
+        files = self.local_files(release)
+        return bool(files) and all(path.is_file() for path in files)
+
     def file_path(self, release: str) -> Path | None:
         """The user's file for this release, or None for a download."""
-        if self.file is None:
-            return None
-        return Path(self.file.replace("{release}", self.effective_release(release))).expanduser()
+        return self.provider.user_file(self, self.effective_release(release))

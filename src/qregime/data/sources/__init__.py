@@ -1,1 +1,4 @@
-"""One module for each publisher: what to ask for, and how to know that the reply is right."""
+"""One class for each source: what to ask for, how to know a right reply, and how to read it.
+
+The Snakefile loads every source, so each imports pandas and requests inside its methods.
+"""

@@ -1,81 +1,190 @@
-"""BEA's national accounts: the flat files, or the API when a key is set."""
+"""BEA's national accounts: the flat files, and the API if they fail and a key is set.
+
+The flat files come first even with a key, since only they are sure to hold a series whole. The
+API serves tables, and a table may hold a series for part of its span, or not at its frequency.
+"""
 
 import csv
 import re
 from dataclasses import replace
-from datetime import date
-from pathlib import Path
+from functools import reduce
+from typing import TYPE_CHECKING
 
-from qregime.data import replies
-from qregime.data.client import Client, Patience, RefusedError, Service, api_key, public_address
+from qregime.data.api_keys import api_key, public_address
+from qregime.data.client import Client, Service
+from qregime.data.failures import UnknownSeriesError
 from qregime.data.periods import FREQUENCY_NAMES
-from qregime.data.spec import Endpoints
-from qregime.data.store import RawRecord, keep, read_objects, remember
+from qregime.data.sources.base import Address, Order, Publisher, keyless_then_api
+from qregime.data.store import RawRecord, keep, read_objects
 from qregime.errors import DataError, DownloadError
 
-PRODUCER = "U.S. Bureau of Economic Analysis"
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from qregime.data.series import RawSeries
+    from qregime.data.spec import SeriesSpec
+
+_PRODUCER = "U.S. Bureau of Economic Analysis"
 _FILES = Service("BEA", "bea")
 # BEA allows 100 requests a minute.
-_API = Service("the BEA API", "bea", 0.65, "BEA_API_KEY")
+_API = Service(
+    "the BEA API", "bea", 0.65, "BEA_API_KEY", unknown_text="(?i)table|frequency|no data"
+)
+_ADDRESSES = {"bea": Address("https://apps.bea.gov", "BEA's flat files and its API.")}
 _FIX = "Check the series code, and set frequency to one that BEA publishes it at (M, Q or A)."
-# The API is asked for a table. These spare the commonest series a look-up in the register.
-_GDP_TABLES = {"A191RL": "T10101", "A191RC": "T10105", "A191RX": "T10106"}
+# Tables that hold the commonest series whole, which spares these a look-up in the register.
+_WHOLE_IN_TABLE = {"A191RL": "T10101", "A191RC": "T10105", "A191RX": "T10106"}
 
 
-def download(
-    code: str,
-    frequency: str,
-    table: str | None,
-    vintage: date,
-    store: Path,
-    endpoints: Endpoints,
-    patience: Patience,
-) -> RawRecord:
-    """The series today; for an earlier date, out of a flat file that was stored then."""
-    client = Client(_FILES, f"{code} ({FREQUENCY_NAMES[frequency]})", _FIX, store, patience)
-    if api_key(_API.key_variable) and vintage == date.today():
-        table = table or _table_of(code, client, vintage, endpoints)
-        return _from_api(code, frequency, table, vintage, replace(client, service=_API), endpoints)
+class Bea(Publisher):
+    description = "A NIPA series code, such as A191RX."
+    routes = ("bea", "bea_api")
+    addresses = _ADDRESSES
+    request_keys = ("frequency", "table")
+    old_vintage_fix = "Use the series' FRED id (GDPC1 for real GDP), or --config release=latest."
 
-    record, content = _flat_file(f"NipaData{frequency}", client, vintage, endpoints)
-    if replies.parse_bea_flat_file(content, code).isna().all():
-        raise client.error(f"NipaData{frequency}.txt has no such series")
-    try:
-        entry = _register_entry(code, client, vintage, endpoints)
-    except DownloadError:
-        # The numbers are whole without a title and units.
-        entry = {}
+    def check_identifier(self, identifier: str) -> str:
+        return super().check_identifier(identifier).upper()
+
+    def check(self, spec: "SeriesSpec") -> None:
+        super().check(spec)
+        if _frequency(spec) not in ("M", "Q", "A"):
+            raise ValueError("BEA publishes frequency M, Q or A")
+
+    def store_name(self, spec: "SeriesSpec") -> str:
+        return f"{spec.identifier}-{_frequency(spec)}"
+
+    def download(self, spec: "SeriesSpec", order: Order) -> RawRecord:
+        what = f"{spec.identifier} ({FREQUENCY_NAMES[_frequency(spec)]})"
+        client = order.client(_FILES, what, _FIX)
+        if not order.is_current:
+            return self._from_flat_file(spec, client, order)
+        has_key = api_key(_API.key_variable)
+        return keyless_then_api(
+            lambda: self._from_flat_file(spec, client, order),
+            (lambda: self._from_api(spec, client, order)) if has_key else None,
+            _API.key_variable,
+            first_is_complete=True,
+        )
+
+    def parse(self, contents: list[bytes], record: RawRecord, spec: "SeriesSpec") -> "RawSeries":
+        from qregime.data.replies import parse_bea_flat_file, reading_stored
+        from qregime.data.series import RawSeries
+
+        code, warnings = record.id, []
+        with reading_stored(code):
+            if record.source == "bea":
+                values = parse_bea_flat_file(contents[0], code)
+            else:
+                parts = [_table_frame(content)[code] for content in contents]
+                values = reduce(lambda whole, part: whole.combine_first(part), parts)
+                if f"TableName={_WHOLE_IN_TABLE.get(code)}&" not in record.origin:
+                    warnings.append(
+                        f"{code} came from BEA's API, whose tables may hold only part of a series. "
+                        "Check its first date; --refresh asks for the whole series again."
+                    )
+        about = record.title, record.units, record.vintage
+        return RawSeries(values.rename(code), code, *about, warnings=tuple(warnings))
+
+    def _from_flat_file(self, spec: "SeriesSpec", client: Client, order: Order) -> RawRecord:
+        from qregime.data.replies import parse_bea_flat_file
+
+        code, name = spec.identifier, f"NipaData{_frequency(spec)}"
+        record, content = self._text_file(name, client, order)
+        if parse_bea_flat_file(content, code).isna().all():
+            raise client.unknown(f"{name}.txt has no such series")
+        entry = self._register_entry(code, client, order)
+        return replace(record, id=code, title=entry.get("SeriesLabel", ""), units=_units(entry))
+
+    def _text_file(self, name: str, client: Client, order: Order) -> tuple[RawRecord, bytes]:
+        """One of BEA's text files, fetched once a release however many series need it."""
+
+        def fetch() -> RawRecord:
+            self.require_current(client, order)
+            url = f"{order.endpoints.bea}/national/Release/TXT/{name}.txt"
+            about = {"id": name, "origin": url, "vintage": order.release, "producer": _PRODUCER}
+            content = client.get(url, check=_check_text_file)
+            return keep(order.store, [content], ".txt", source="bea", **about)
+
+        record = self.once(f"{order.release}/bea-files/{name}", fetch, order)
+        return record, read_objects(record, order.store)[0]
+
+    def _register_entry(self, code: str, client: Client, order: Order) -> dict[str, str]:
+        """The series' label, units and tables. The numbers are whole without them."""
+        from qregime.data.replies import decode
+
+        try:
+            _, content = self._text_file("SeriesRegister", client, order)
+        except DownloadError:
+            return {}
+        rows = csv.reader(decode(content).splitlines())
+        header = next(rows)
+        return next((dict(zip(header, row, strict=False)) for row in rows if row[:1] == [code]), {})
+
+    def _from_api(self, spec: "SeriesSpec", files: Client, order: Order) -> RawRecord:
+        """Every period of the series that any of its tables holds."""
+        code, client = spec.identifier, replace(files, service=_API)
+        entry = {} if code in _WHOLE_IN_TABLE else self._register_entry(code, files, order)
+        listed = re.findall(r"\b(T\d{5}[A-Z]?):", entry.get("TableId:LineNo", ""))
+        named = [spec.table.upper()] if spec.table else []
+        tables = [_WHOLE_IN_TABLE[code]] if code in _WHOLE_IN_TABLE else [*listed, *named]
+        if not tables:
+            fix = "Check the series code, or name its table (table: T10106)."
+            raise client.error("BEA's register gives no NIPA table for it", fix)
+
+        url = f"{order.endpoints.bea}/api/data/"
+        params = {
+            "UserID": api_key(_API.key_variable),
+            "method": "GetData",
+            "datasetname": "NIPA",
+            "TableName": "",
+            "Frequency": _frequency(spec),
+            "Year": "X",
+            "ResultFormat": "json",
+        }
+        replies = {}
+        for table in dict.fromkeys(tables):
+            try:
+                replies[table] = client.get(url, {**params, "TableName": table}, _table_frame)
+            except UnknownSeriesError:
+                # Most tables are not published at every frequency.
+                continue
+        frames = _covering(code, _frequency(spec), entry, replies)
+        if not frames:
+            raise client.error(f"it is in none of the tables {', '.join(dict.fromkeys(tables))}")
+        described = next(iter(frames.values())).attrs
+        return keep(
+            order.store,
+            [replies[table] for table in frames],
+            ".json",
+            source="bea_api",
+            id=code,
+            origin=public_address(url, {**params, "TableName": ",".join(frames)}),
+            vintage=order.release,
+            producer=_PRODUCER,
+            title=entry.get("SeriesLabel") or described["titles"][code],
+            units=_units(entry) or described["units"][code],
+        )
+
+
+def _frequency(spec: "SeriesSpec") -> str:
+    return spec.frequency or "Q"
+
+
+def _power(entry: dict[str, str]) -> int | None:
     # The register gives the scale as a negative power: -6 for millions.
     power = entry.get("DefaultScale", "").lstrip("-")
-    units = replies.bea_units(
-        entry.get("MetricName", ""),
-        entry.get("CalculationType", ""),
-        int(power) if power.isdigit() else 0,
-    )
-    return replace(record, id=code, title=entry.get("SeriesLabel", ""), units=units)
+    return int(power) if power.isdigit() else None
 
 
-def _flat_file(
-    name: str, client: Client, vintage: date, endpoints: Endpoints
-) -> tuple[RawRecord, bytes]:
-    """One of BEA's text files, fetched once a release however many series need it."""
+def _units(entry: dict[str, str]) -> str:
+    from qregime.data.replies import bea_units
 
-    def fetch() -> RawRecord:
-        if vintage != date.today():
-            raise client.error(
-                f"BEA serves no old vintages, and none of {vintage} is stored",
-                "Use the series' FRED id (GDPC1 for real GDP), or --config release=latest.",
-            )
-        url = f"{endpoints.bea}/national/Release/TXT/{name}.txt"
-        about = {"id": name, "origin": url, "vintage": str(vintage), "producer": PRODUCER}
-        content = client.get(url, check=_check_flat_file)
-        return keep(client.store, [content], ".txt", source="bea", **about)
-
-    record = remember(client.store, f"{vintage}/bea-files/{name}", fetch)
-    return record, read_objects(record, client.store)[0]
+    kinds = entry.get("MetricName", ""), entry.get("CalculationType", "")
+    return bea_units(*kinds, _power(entry) or 0)
 
 
-def _check_flat_file(content: bytes) -> None:
+def _check_text_file(content: bytes) -> None:
     if not re.match(rb'(\xef\xbb\xbf)?"?%?SeriesCode', content):
         raise DataError("it is not a NIPA flat file")
     if b"SeriesLabel" in content[:40]:
@@ -86,62 +195,23 @@ def _check_flat_file(content: bytes) -> None:
         raise DataError("it is cut off")
 
 
-def _register_entry(
-    code: str, client: Client, vintage: date, endpoints: Endpoints
-) -> dict[str, str]:
-    """The series' label, units and tables. A mirror need not have the register."""
-    try:
-        _, content = _flat_file("SeriesRegister", client, vintage, endpoints)
-    except RefusedError:
-        return {}
-    rows = csv.reader(replies.decode(content).splitlines())
-    header = next(rows)
-    return next((dict(zip(header, row, strict=False)) for row in rows if row[:1] == [code]), {})
+def _table_frame(content: bytes) -> "pd.DataFrame":
+    from qregime.data.replies import load_reply, reply_frame
+
+    return reply_frame(load_reply(content), "")
 
 
-def _table_of(code: str, client: Client, vintage: date, endpoints: Endpoints) -> str:
-    if code in _GDP_TABLES:
-        return _GDP_TABLES[code]
-    lines = _register_entry(code, client, vintage, endpoints).get("TableId:LineNo", "")
-    if match := re.search(r"\b(T\d{5}[A-Z]?):", lines):
-        return match[1]
-    raise client.error(
-        "BEA's register lists it in no NIPA table",
-        "Check the series code, name its table (table: T10106), or unset BEA_API_KEY.",
-    )
-
-
-def _from_api(
-    code: str, frequency: str, table: str, vintage: date, client: Client, endpoints: Endpoints
-) -> RawRecord:
-    def check(content: bytes) -> None:
-        frame = replies.reply_frame(replies.load_reply(content), code)
-        if frame.attrs.get("frequency") != frequency:
-            raise client.error(f"table {table} came at another frequency")
-        if code not in frame or frame[code].isna().all():
-            raise client.error(f"table {table} has no such series")
-
-    url = f"{endpoints.bea}/api/data/"
-    params = {
-        "UserID": api_key(_API.key_variable),
-        "method": "GetData",
-        "datasetname": "NIPA",
-        "TableName": table,
-        "Frequency": frequency,
-        "Year": "X",
-        "ResultFormat": "json",
-    }
-    content = client.get(url, params, check)
-    described = replies.parse_json_reply(content, code).attrs
-    return keep(
-        client.store,
-        [content],
-        ".json",
-        source="bea_api",
-        id=code,
-        origin=public_address(url, params),
-        vintage=str(vintage),
-        producer=PRODUCER,
-        title=described["titles"][code],
-        units=described["units"][code],
-    )
+def _covering(
+    code: str, frequency: str, entry: dict[str, str], replies: dict[str, bytes]
+) -> dict[str, "pd.DataFrame"]:
+    """The table with most of the series, and any that add periods, all in the register's scale."""
+    frames = {table: _table_frame(content) for table, content in replies.items()}
+    holding = [t for t, f in frames.items() if f.attrs.get("frequency") == frequency and code in f]
+    chosen, covered, power = {}, set[object](), _power(entry)
+    for table in sorted(holding, key=lambda table: -frames[table][code].count()):
+        frame = frames[table]
+        periods = set(frame[code].dropna().index)
+        if periods - covered and power in (None, frame.attrs["powers"][code]):
+            chosen[table], power = frame, frame.attrs["powers"][code]
+            covered |= periods
+    return chosen

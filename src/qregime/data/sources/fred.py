@@ -1,130 +1,205 @@
-"""FRED: current data through pandas-datareader, vintages through ALFRED or the FRED API."""
+"""FRED: the bundled copies, current data through pandas-datareader, ALFRED, and the API."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from qregime.data import replies
-from qregime.data.bundled import bundled_catalog
-from qregime.data.client import Client, Patience, Service, api_key, public_address
-from qregime.data.sources.datareader import read_through
-from qregime.data.spec import Endpoints
-from qregime.data.store import RawRecord, keep
+from qregime.data.api_keys import api_key, public_address
+from qregime.data.bundled import bundled_catalog, bundled_file, catalog_file
+from qregime.data.client import Client, Service
+from qregime.data.sources.base import Address, Order, Publisher, keyless_then_api
+from qregime.data.store import RawRecord, keep, keep_local, sha256_of
 from qregime.errors import DataError
 
+if TYPE_CHECKING:
+    from qregime.data.series import RawSeries
+    from qregime.data.spec import SeriesSpec
+
 # The St. Louis Fed allows two requests a second.
-_FRED = Service("FRED", "fred", 0.55)
-_ALFRED = Service("ALFRED", "fred", 0.55)
-_API = Service("the FRED API", "fred", 0.55, "FRED_API_KEY")
+_FRED = Service("FRED", "fred", 0.55, unknown_status=404)
+_ALFRED = replace(_FRED, name="ALFRED")
+_API = Service("the FRED API", "fred", 0.55, "FRED_API_KEY", unknown_text="series does not exist")
+_ADDRESSES = {
+    "fred": Address("https://fred.stlouisfed.org", "FRED's current data."),
+    "alfred": Address("https://alfred.stlouisfed.org", "Dated vintages, without a key."),
+    "fred_api": Address("https://api.stlouisfed.org", "The FRED API, with FRED_API_KEY."),
+}
 _PAGE_ROWS = 100_000
+# The keyless address hangs for some networks, so with a key it is not worth a long wait.
+_ATTEMPTS_BEFORE_API = 2
 
 
-def download(
-    series_id: str, vintage: date, store: Path, endpoints: Endpoints, patience: Patience
-) -> RawRecord:
-    """The series as it stood on ``vintage``; today means current data."""
+class Fred(Publisher):
+    description = "A FRED series id, such as PAYEMS."
+    routes = ("bundled", "fred", "alfred", "fred_api")
+    addresses = _ADDRESSES
+    serves_old_vintages = True
+
+    def check_identifier(self, identifier: str) -> str:
+        return super().check_identifier(identifier).upper()
+
+    def local_files(self, spec: "SeriesSpec", release: str) -> list[Path]:
+        path = bundled_file(spec.identifier) if release == "bundled" else None
+        return [path, catalog_file()] if path else []
+
+    def acquire(self, spec: "SeriesSpec", order: Order) -> RawRecord:
+        if files := self.local_files(spec, order.release):
+            return _from_bundle(spec.identifier, files[0], order.store)
+        return super().acquire(spec, order)
+
+    def download(self, spec: "SeriesSpec", order: Order) -> RawRecord:
+        series_id, has_key = spec.identifier, bool(api_key(_API.key_variable))
+        if not order.is_current:
+            if has_key:
+                return _from_api(series_id, order)
+            return keyless_then_api(lambda: _from_alfred(series_id, order), None, _API.key_variable)
+        attempts = min(order.patience.attempts, _ATTEMPTS_BEFORE_API)
+        hasty = replace(order, patience=replace(order.patience, attempts=attempts))
+        return keyless_then_api(
+            lambda: _from_fred(series_id, hasty if has_key else order),
+            (lambda: _from_api(series_id, order)) if has_key else None,
+            _API.key_variable,
+        )
+
+    def parse(self, contents: list[bytes], record: RawRecord, spec: "SeriesSpec") -> "RawSeries":
+        from qregime.data.replies import (
+            load_reply,
+            parse_fred_csv,
+            reading_stored,
+            reply_frame,
+            vintage_column,
+        )
+        from qregime.data.series import RawSeries
+
+        with reading_stored(record.id):
+            if record.source == "fred_api":
+                pages = map(load_reply, contents)
+                rows = [row for page in pages for row in page.get("observations", [])]
+                frame = reply_frame({"observations": rows}, record.id)
+            else:
+                frame = parse_fred_csv(contents[0])
+            if record.source == "alfred":
+                vintage = date.fromisoformat(record.vintage)
+                frame = frame[[vintage_column(list(frame.columns), record.id, vintage)]]
+        values = frame.iloc[:, 0].rename(record.id)
+        return RawSeries(values, record.id, record.title, record.units, record.vintage)
+
+
+def _from_bundle(series_id: str, path: Path, store: Path) -> RawRecord:
+    about = dict(bundled_catalog()[series_id])
+    content = path.read_bytes()
+    if sha256_of(content) != about.pop("sha256"):
+        raise DataError(
+            f"{path} is not the file that qregime ships. Restore it, and give your own data "
+            "with the `file` setting."
+        )
+    return keep_local(store, content, path, source="bundled", id=series_id, **about)
+
+
+def _client(service: Service, series_id: str, order: Order) -> Client:
+    if order.is_current:
+        return order.client(service, series_id, "Check the series id on FRED.")
+    fix = "Check the series id, and that ALFRED has a vintage of it that early."
+    return order.client(service, f"{series_id} as of {order.release}", fix)
+
+
+def _about(series_id: str, order: Order) -> dict[str, str]:
     # Units are not copied from the catalog: base years change.
     known = bundled_catalog().get(series_id, {})
-    about = {
+    return {
         "id": series_id,
-        "vintage": str(vintage),
+        "vintage": order.release,
         "title": known.get("title", ""),
         "producer": known.get("producer", f"See FRED's page for {series_id}"),
     }
-    if vintage == date.today():
-        client = Client(_FRED, series_id, "Check the series id on FRED.", store, patience)
-        return _current(series_id, client, endpoints, about)
-
-    what = f"{series_id} as of {vintage}"
-    fix = "Check the series id, and that ALFRED has a vintage of it that early."
-    if api_key(_API.key_variable):
-        client = Client(_API, what, fix, store, patience)
-        return _from_api(series_id, vintage, client, endpoints, about)
-    client = Client(_ALFRED, what, fix, store, patience)
-    return _from_alfred(series_id, vintage, client, endpoints, about)
 
 
-def _current(
-    series_id: str, client: Client, endpoints: Endpoints, about: dict[str, str]
-) -> RawRecord:
+def _from_fred(series_id: str, order: Order) -> RawRecord:
     from pandas_datareader.fred import FredReader
 
+    from qregime.data.replies import parse_fred_csv
+    from qregime.data.sources.datareader import read_through
+
+    client = _client(_FRED, series_id, order)
+
     def check(content: bytes) -> None:
-        frame = replies.parse_fred_csv(content)
+        frame = parse_fred_csv(content)
         if [column.upper() for column in frame.columns] != [series_id]:
             raise client.error(f"it sent {', '.join(frame.columns)[:80]} instead")
         if frame.isna().to_numpy().all():
             raise DataError("it holds no observations")
 
-    url, content = read_through(FredReader, series_id, endpoints.fred, client, check)
-    return keep(client.store, [content], ".csv", source="fred", origin=url, **about)
+    url, content = read_through(FredReader, series_id, order.endpoints.fred, client, check)
+    about = _about(series_id, order)
+    return keep(order.store, [content], ".csv", source="fred", origin=url, **about)
 
 
-def _from_alfred(
-    series_id: str, vintage: date, client: Client, endpoints: Endpoints, about: dict[str, str]
-) -> RawRecord:
+def _from_alfred(series_id: str, order: Order) -> RawRecord:
+    from qregime.data.replies import parse_fred_csv, vintage_column
+
+    client, vintage = _client(_ALFRED, series_id, order), date.fromisoformat(order.release)
+
     def check(content: bytes) -> None:
-        frame = replies.parse_fred_csv(content)
+        frame = parse_fred_csv(content)
         try:
-            column = replies.vintage_column(list(frame.columns), series_id, vintage)
+            column = vintage_column(list(frame.columns), series_id, vintage)
         except DataError as error:
             raise client.error(f"the reply was refused because {error}") from None
         if frame[column].isna().all():
-            raise client.error("that vintage holds no observations")
+            raise client.unknown("that vintage holds no observations")
 
-    url = f"{endpoints.alfred}/graph/alfredgraph.csv"
-    params = {"id": series_id, "vintage_date": str(vintage)}
+    url = f"{order.endpoints.alfred}/graph/alfredgraph.csv"
+    params = {"id": series_id, "vintage_date": order.release}
     content = client.get(url, params, check)
-    origin = public_address(url, params)
-    return keep(client.store, [content], ".csv", source="alfred", origin=origin, **about)
+    about = {**_about(series_id, order), "origin": public_address(url, params)}
+    return keep(order.store, [content], ".csv", source="alfred", **about)
 
 
-def _from_api(
-    series_id: str, vintage: date, client: Client, endpoints: Endpoints, about: dict[str, str]
-) -> RawRecord:
-    day = str(vintage)
-    params = {
-        "series_id": series_id,
-        "realtime_start": day,
-        "realtime_end": day,
-        "file_type": "json",
-        "api_key": api_key(_API.key_variable),
-    }
-    url = f"{endpoints.fred_api}/fred/series/observations"
+def _from_api(series_id: str, order: Order) -> RawRecord:
+    from qregime.data.replies import load_reply, reply_frame
+
+    client, day = _client(_API, series_id, order), order.release
+    # Our today may be St. Louis's tomorrow, which the API refuses, so current data name no date.
+    period = {} if order.is_current else {"realtime_start": day, "realtime_end": day}
+    key = api_key(_API.key_variable)
+    params = {"series_id": series_id, **period, "file_type": "json", "api_key": key}
+    url = f"{order.endpoints.fred_api}/fred/series/observations"
     pages: list[bytes] = []
     rows: list[Any] = []
 
     def check_page(content: bytes) -> None:
-        page = replies.load_reply(content)
+        page = load_reply(content)
         if not isinstance(page.get("observations"), list) or not isinstance(page.get("count"), int):
             raise DataError("it holds no observations")
-        if not str(page.get("realtime_start")) <= day <= str(page.get("realtime_end")):
+        if period and not str(page.get("realtime_start")) <= day <= str(page.get("realtime_end")):
             raise client.error(f"it sent the vintage {page.get('realtime_start')} instead")
         if page["count"] == 0:
-            raise client.error("that vintage holds no observations")
+            raise (client.unknown if period else client.error)("that vintage holds no observations")
         if page.get("offset", 0) != len(rows) or not page["observations"]:
             raise DataError(f"it is not the page that starts at row {len(rows)}")
-        if len(replies.reply_frame({**page, "count": 0}, series_id).columns) > 1:
+        if len(reply_frame({**page, "count": 0}, series_id).columns) > 1:
             raise client.error("it sent several vintages at once")
 
     while True:
         paging = {"limit": str(_PAGE_ROWS), "offset": str(len(rows))}
         pages.append(client.get(url, {**params, **paging}, check_page))
-        page = replies.load_reply(pages[-1])
+        page = load_reply(pages[-1])
         rows += page["observations"]
         if len(rows) >= page["count"]:
             break
 
-    description = client.get(f"{endpoints.fred_api}/fred/series", params, _description)
-    about = {**about, **_description(description)}
-    origin = public_address(url, params)
-    contents = [*pages, description]
-    return keep(client.store, contents, ".json", source="fred_api", origin=origin, **about)
+    description = client.get(f"{order.endpoints.fred_api}/fred/series", params, _description)
+    about = _about(series_id, order) | _description(description)
+    about["origin"] = public_address(url, params)
+    return keep(order.store, [*pages, description], ".json", source="fred_api", **about)
 
 
 def _description(content: bytes) -> dict[str, str]:
+    from qregime.data.replies import load_reply
+
     try:
-        series = replies.load_reply(content)["seriess"][0]
+        series = load_reply(content)["seriess"][0]
         return {"title": str(series["title"]), "units": str(series["units"])}
     except (KeyError, IndexError, TypeError):
         raise DataError("it does not describe the series") from None

@@ -1,38 +1,43 @@
 """Ken French's data library, through pandas-datareader."""
 
-from datetime import date
-from pathlib import Path
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from qregime.data.client import Client, Patience, Service
-from qregime.data.replies import unzip_reply
-from qregime.data.sources.datareader import read_through
-from qregime.data.spec import Endpoints
+from qregime.data.client import Service
+from qregime.data.sources.base import Address, Order, Publisher
 from qregime.data.store import RawRecord, keep
 
-_LIBRARY = Service("Ken French's data library", "french")
+if TYPE_CHECKING:
+    from qregime.data.series import RawSeries
+    from qregime.data.spec import SeriesSpec
+
+_LIBRARY = Service("Ken French's data library", "french", unknown_status=404)
+_ADDRESSES = {"french": Address("https://mba.tuck.dartmouth.edu", "Ken French's data library.")}
 
 
-def download(
-    dataset: str, vintage: date, store: Path, endpoints: Endpoints, patience: Patience
-) -> RawRecord:
-    """The dataset's zip file, as it is today."""
-    from pandas_datareader.famafrench import FamaFrenchReader
+class French(Publisher):
+    description = "A dataset of Ken French's library, such as 6_Portfolios_2x3."
+    routes = ("french",)
+    addresses = _ADDRESSES
+    uses_readers = True
 
-    fix = "Check the dataset's name: that of its zip file, without _CSV.zip."
-    client = Client(_LIBRARY, dataset, fix, store, patience)
-    if vintage != date.today():
-        raise client.error(
-            f"it serves no old vintages, and none of {vintage} is stored",
-            "Use --config release=latest, or give a saved copy as a file.",
-        )
-    url, content = read_through(FamaFrenchReader, dataset, endpoints.french, client, unzip_reply)
-    return keep(
-        store,
-        [content],
-        ".zip",
-        source="french",
-        id=dataset,
-        origin=url,
-        vintage=str(vintage),
-        producer="Kenneth R. French",
-    )
+    def download(self, spec: "SeriesSpec", order: Order) -> RawRecord:
+        from pandas_datareader.famafrench import FamaFrenchReader
+
+        from qregime.data.replies import unzip_reply
+        from qregime.data.sources.datareader import read_through
+
+        dataset, base = spec.identifier, order.endpoints.french
+        fix = "Check the dataset's name: that of its zip file, without _CSV.zip."
+        client = order.client(_LIBRARY, dataset, fix)
+        self.require_current(client, order)
+        url, content = read_through(FamaFrenchReader, dataset, base, client, unzip_reply)
+        about = {"id": dataset, "vintage": order.release, "producer": "Kenneth R. French"}
+        return keep(order.store, [content], ".zip", source="french", origin=url, **about)
+
+    def parse(self, contents: list[bytes], record: RawRecord, spec: "SeriesSpec") -> "RawSeries":
+        from qregime.data.readers import read_series
+        from qregime.data.replies import unzip_reply
+
+        series = read_series(unzip_reply(contents[0]), f"{record.id}.csv", spec)
+        return replace(series, vintage=series.vintage or record.vintage)

@@ -1,0 +1,45 @@
+"""A file of the user's own."""
+
+from datetime import date
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING
+
+from qregime.data.sources.base import Order, Source
+from qregime.data.store import RawRecord, keep_local
+
+if TYPE_CHECKING:
+    from qregime.data.series import RawSeries
+    from qregime.data.spec import SeriesSpec
+
+
+class LocalFile(Source):
+    description = "A file of your own. {release} stands for the release's name."
+    routes = ("file",)
+    uses_readers = True
+    is_american = False
+
+    def check_identifier(self, identifier: str) -> str:
+        if not identifier:
+            raise ValueError("give the file's path")
+        return identifier
+
+    def user_file(self, spec: "SeriesSpec", release: str) -> Path:
+        return Path(spec.identifier.replace("{release}", release)).expanduser()
+
+    def acquire(self, spec: "SeriesSpec", order: Order) -> RawRecord:
+        from qregime.data.readers import read_file
+
+        path = self.user_file(spec, order.release)
+        as_of = "" if order.release == "bundled" else order.release
+        about = {"source": "file", "id": path.name, "origin": str(path), "as_of": as_of}
+        # A file is as old as it is, whatever the release: only the user can state its vintage.
+        vintage = as_of if spec.vintage else ""
+        return keep_local(order.store, read_file(path), path, vintage=vintage, **about)
+
+    def parse(self, contents: list[bytes], record: RawRecord, spec: "SeriesSpec") -> "RawSeries":
+        from qregime.data.readers import read_series
+
+        # Records from before there was `as_of` hold that day as their vintage.
+        day = record.as_of or record.vintage
+        as_of = date.fromisoformat(day) if day else None
+        return read_series(contents[0], PurePath(record.id).name, spec, as_of=as_of)

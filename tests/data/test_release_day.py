@@ -1,0 +1,133 @@
+import re
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import date, timedelta
+
+import pytest
+from support.fake_services import Reply, unreachable_endpoints
+
+from qregime.data.acquire import load_raw, stored_record
+from qregime.data.cleaning import clean, save_clean
+from qregime.data.failures import UnknownSeriesError
+from qregime.data.provenance import describe_copy, reuse_notice
+from qregime.data.spec import SeriesSpec
+from qregime.errors import DownloadError
+
+TODAY, YESTERDAY, TOMORROW = (str(date.today() + timedelta(days)) for days in (0, -1, 1))
+MORNING = {"2020-01-01": 1, "2020-02-01": 2}
+NOON = {**MORNING, "2020-03-01": 3}
+KEYLESS = "/graph/fredgraph.csv"
+X = SeriesSpec(fred="X")
+
+
+@pytest.fixture(autouse=True)
+def morning(services):
+    services.add_fred("X", MORNING)
+
+
+def test_refresh_fetches_again_and_keeps_the_earlier_copy(get, services, store):
+    first, _ = get(fred="X")
+    before = {path: path.read_bytes() for path in store.glob("[or]*/**/*.*")}
+    services.add_fred("X", NOON)
+    assert get(fred="X")[0] == first
+
+    second, raw = get(refresh="noon", fred="X")
+    assert raw.values.tolist() == [1, 2, 3]
+    assert len(before) == 2 and {path: path.read_bytes() for path in before} == before
+    assert load_raw(first, X, store).values.tolist() == [1, 2]
+    assert get(endpoints=unreachable_endpoints(), fred="X")[0] == second
+    assert stored_record(X, TODAY, store) == second
+
+
+def test_the_newest_of_many_copies_is_the_releases(get, services):
+    for count in range(12):
+        services.add_fred("X", {**MORNING, "2020-03-01": count})
+        get(refresh=f"run {count}", fred="X")
+    assert get(fred="X")[1].values.iloc[-1] == 11
+
+
+def test_one_run_refreshes_once_however_many_jobs_ask(get, services):
+    get(bea="A191RX")
+    services.requests.clear()
+    services.add_bea("A191RX", {"2019Q4": 5, "2020Q1": 6})
+    codes = ["A191RX", "DPCERX", "A191RX"]
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(lambda code: get(refresh="noon", bea=code), codes))
+    assert get(refresh="noon", bea="A191RX")[1].values.tolist() == [5, 6]
+    names = [asked.path.rpartition("/")[2] for asked in services.requests]
+    assert names == ["NipaDataQ.txt", "SeriesRegister.txt"]
+
+
+def test_a_failed_refresh_stops_and_leaves_the_copy(get, services):
+    first, _ = get(fred="X")
+    services.fail("500")
+    with pytest.raises(DownloadError):
+        get(refresh="noon", fred="X")
+    assert get(fred="X")[0] == first
+
+
+def test_refresh_leaves_what_is_pinned_or_cannot_be_had_again(get, services):
+    pinned = get(fred="X", vintage="2021-01-01")[0]
+    past = get(YESTERDAY, current=True, bea="A191RX")[0]
+    services.requests.clear()
+    assert get(refresh="noon", fred="X", vintage="2021-01-01")[0] == pinned
+    assert get(YESTERDAY, refresh="noon", bea="A191RX")[0] == past
+    assert services.requests == []
+
+
+def test_a_stored_copy_says_when_it_was_fetched(get, store):
+    specs = [X, SeriesSpec(fred="GDPC1", vintage="2023-01-05"), SeriesSpec(file="own.csv")]
+    get(fred="GDPC1", vintage="2023-01-05")
+    assert reuse_notice(specs, TODAY, store) is None
+    record, _ = get(fred="X")
+    pattern = (
+        rf"copy of X, fetched {record.retrieved[:10]} {record.retrieved[11:16]} UTC.*--refresh"
+    )
+    assert re.search(pattern, reuse_notice(specs, TODAY, store))
+    early = replace(record, retrieved="2026-03-06T08:29:59+00:00")
+    assert describe_copy(early) == f"vintage {TODAY}, fetched 2026-03-06 08:29 UTC"
+
+
+def test_the_same_data_clean_to_the_same_bytes(get, tmp_path):
+    for day in (YESTERDAY, TODAY):
+        save_clean(tmp_path / day, clean(get(day, current=True, fred="X")[1], X))
+    assert (tmp_path / YESTERDAY).read_bytes() == (tmp_path / TODAY).read_bytes()
+
+
+@pytest.mark.parametrize("day", [YESTERDAY, TOMORROW], ids=["after midnight", "a clock behind"])
+def test_latest_stays_current_whatever_the_clock_says(get, services, day):
+    services.add_french("Set", "A test.\r\n\r\n,Low\r\n199001, 1.5\r\n199002, 2.5\r\n199003, 3\r\n")
+    for source, identifier in {"fred": "X", "bea": "A191RX", "french": "Set"}.items():
+        record, _ = get(day, current=True, **{source: identifier})
+        assert (record.source, record.vintage) == (source, day)
+    assert get(day, current=True, fred="X", vintage="2021-01-01")[0].source == "alfred"
+
+
+@pytest.mark.parametrize("reply", [Reply(status=504), Reply(status=403), Reply("<html>")])
+def test_latest_turns_to_the_api_though_st_louis_is_a_day_behind(get, services, keys, reply):
+    services.today -= timedelta(1)
+    services.files[KEYLESS] = reply
+    record, raw = get(fred="X")
+    assert (record.source, record.vintage, raw.values.tolist()) == ("fred_api", TODAY, [1, 2])
+
+
+def test_a_key_is_not_sent_while_the_keyless_address_works(get, services, keys):
+    assert get(fred="X")[0].source == "fred" and len(services.requests) == 1
+
+
+@pytest.mark.parametrize("release", [TODAY, "2021-01-01"], ids=["latest", "a vintage"])
+def test_without_a_key_a_failure_mentions_it(get, services, release):
+    services.fail("500")
+    with pytest.raises(DownloadError, match=r"HTTP 500.*FRED_API_KEY"):
+        get(release, fred="X")
+
+
+def test_the_api_has_the_last_word_on_an_unknown_id(get, services, keys, monkeypatch):
+    services.files[KEYLESS] = Reply(status=504)
+    with pytest.raises(UnknownSeriesError):
+        get(fred="NOSUCH")
+    services.files[KEYLESS] = Reply(status=404)
+    monkeypatch.setenv("FRED_API_KEY", "not-the-right-one")
+    with pytest.raises(DownloadError, match=r"HTTP 404.*Correct FRED_API_KEY") as caught:
+        get(fred="X")
+    assert not isinstance(caught.value, UnknownSeriesError)
