@@ -66,6 +66,15 @@ def test_a_code_that_the_flat_file_lacks_is_not_sought_in_the_api(get, services,
     assert len(services.requests) == 1
 
 
+def test_a_past_releases_flat_file_yields_other_series(get, services):
+    get("2024-01-05", current=True, bea="A191RX")
+    services.requests.clear()
+    assert get("2024-01-05", bea="A014RX")[1].values.count() == 310
+    with pytest.raises(DownloadError, match="no old vintages"):
+        get("2024-01-05", bea="DPCERC", frequency="M")
+    assert services.requests == []
+
+
 def test_beas_own_files(get, services, samples):
     for name in ("NipaDataQ.txt", "SeriesRegister.txt"):
         content = (samples / f"api/bea/excerpt_{name}").read_bytes()

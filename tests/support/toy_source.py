@@ -20,7 +20,6 @@ class Toy(Publisher):
 
     def download(self, spec, order):
         client = order.client(SERVICE, spec.identifier, "Check the series' name.")
-        self.require_current(client, order)
         url = f"{order.endpoints.toy}/{spec.identifier}.csv"
         about = {"id": spec.identifier, "origin": url, "vintage": order.release}
         return keep(order.store, [client.get(url)], ".csv", source="toy", **about)

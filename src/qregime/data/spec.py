@@ -3,7 +3,7 @@
 import math
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import ConfigDict, Field, create_model, field_validator, model_validator
@@ -51,6 +51,11 @@ class Endpoints(_Addresses):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
+    if TYPE_CHECKING:
+        # A type checker cannot see the keys that come from the table.
+        def __init__(self, **keys: Any) -> None: ...
+        def __getattr__(self, key: str) -> Any: ...
+
     @field_validator("*")
     @classmethod
     def _base_address(cls, address: str) -> str:
@@ -66,6 +71,11 @@ class SeriesSpec(_SourceKeys):
     """Where a series comes from, and how it is cleaned."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    if TYPE_CHECKING:
+        # A type checker cannot see the keys that come from the table.
+        def __init__(self, **keys: Any) -> None: ...
+        def __getattr__(self, key: str) -> Any: ...
 
     vintage: date | Literal["bundled"] | None = Field(
         default=None, description="A date, or bundled: the data to use whatever the release."

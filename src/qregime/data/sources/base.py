@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from qregime.data.bundled import bundled_catalog
 from qregime.data.client import Client, Patience, Service
-from qregime.data.failures import SetupError, UnknownSeriesError
+from qregime.data.failures import RefusedError, SetupError, UnknownSeriesError
 from qregime.data.read_options import ReadOptions
 from qregime.data.store import RawRecord, recall, remember
 from qregime.errors import ConfigError, DataError, DownloadError
@@ -125,11 +125,8 @@ class Publisher(Source):
             raise _not_bundled(spec)
 
         def download() -> RawRecord:
-            if not order.is_current and order.release > date.today().isoformat():
-                raise ConfigError(
-                    f"The vintage {order.release} of {spec.identifier} lies in the future. "
-                    "Choose an earlier date, or --config release=latest."
-                )
+            if not order.is_current:
+                self._check_vintage(spec, order)
             return self.download(spec, order)
 
         return self.once(self._key(spec, order.release), download, order)
@@ -139,10 +136,21 @@ class Publisher(Source):
         can_be_had = order.is_current or self.serves_old_vintages
         return remember(order.store, key, download, order.refresh if can_be_had else None)
 
-    def require_current(self, client: Client, order: Order) -> None:
-        if not order.is_current:
-            cause = f"it serves no old vintages, and none of {order.release} is stored"
-            raise client.error(cause, self.old_vintage_fix)
+    def has_old_vintage(self, spec: "SeriesSpec", order: Order) -> bool:
+        """Whether `download` can give a past release, and will not file today's data under it."""
+        return self.serves_old_vintages
+
+    def _check_vintage(self, spec: "SeriesSpec", order: Order) -> None:
+        if order.release > date.today().isoformat():
+            raise ConfigError(
+                f"The vintage {order.release} of {spec.identifier} lies in the future. "
+                "Choose an earlier date, or --config release=latest."
+            )
+        if not self.has_old_vintage(spec, order):
+            raise RefusedError(
+                f"Cannot download {spec.identifier}: its publisher serves no old vintages, and "
+                f"none of {order.release} is stored. {self.old_vintage_fix}"
+            )
 
     def _key(self, spec: "SeriesSpec", release: str) -> str:
         return f"{release}/{spec.source}/{self.store_name(spec)}"

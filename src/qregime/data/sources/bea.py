@@ -15,7 +15,7 @@ from qregime.data.client import Client, Service
 from qregime.data.failures import UnknownSeriesError
 from qregime.data.periods import FREQUENCY_NAMES
 from qregime.data.sources.base import Address, Order, Publisher, keyless_then_api
-from qregime.data.store import RawRecord, keep, read_objects
+from qregime.data.store import RawRecord, keep, read_objects, recall
 from qregime.errors import DataError, DownloadError
 
 if TYPE_CHECKING:
@@ -54,6 +54,10 @@ class Bea(Publisher):
     def store_name(self, spec: "SeriesSpec") -> str:
         return f"{spec.identifier}-{_frequency(spec)}"
 
+    def has_old_vintage(self, spec: "SeriesSpec", order: Order) -> bool:
+        # A flat file that was stored for one series holds all the others too.
+        return recall(order.store, _text_file_key(_flat_file_name(spec), order)) is not None
+
     def download(self, spec: "SeriesSpec", order: Order) -> RawRecord:
         what = f"{spec.identifier} ({FREQUENCY_NAMES[_frequency(spec)]})"
         client = order.client(_FILES, what, _FIX)
@@ -89,7 +93,7 @@ class Bea(Publisher):
     def _from_flat_file(self, spec: "SeriesSpec", client: Client, order: Order) -> RawRecord:
         from qregime.data.replies import parse_bea_flat_file
 
-        code, name = spec.identifier, f"NipaData{_frequency(spec)}"
+        code, name = spec.identifier, _flat_file_name(spec)
         record, content = self._text_file(name, client, order)
         if parse_bea_flat_file(content, code).isna().all():
             raise client.unknown(f"{name}.txt has no such series")
@@ -100,13 +104,14 @@ class Bea(Publisher):
         """One of BEA's text files, fetched once a release however many series need it."""
 
         def fetch() -> RawRecord:
-            self.require_current(client, order)
+            if not order.is_current:
+                raise client.error(f"no {name}.txt of {order.release} is stored")
             url = f"{order.endpoints.bea}/national/Release/TXT/{name}.txt"
             about = {"id": name, "origin": url, "vintage": order.release, "producer": _PRODUCER}
             content = client.get(url, check=_check_text_file)
             return keep(order.store, [content], ".txt", source="bea", **about)
 
-        record = self.once(f"{order.release}/bea-files/{name}", fetch, order)
+        record = self.once(_text_file_key(name, order), fetch, order)
         return record, read_objects(record, order.store)[0]
 
     def _register_entry(self, code: str, client: Client, order: Order) -> dict[str, str]:
@@ -169,6 +174,14 @@ class Bea(Publisher):
 
 def _frequency(spec: "SeriesSpec") -> str:
     return spec.frequency or "Q"
+
+
+def _flat_file_name(spec: "SeriesSpec") -> str:
+    return f"NipaData{_frequency(spec)}"
+
+
+def _text_file_key(name: str, order: Order) -> str:
+    return f"{order.release}/bea-files/{name}"
 
 
 def _power(entry: dict[str, str]) -> int | None:

@@ -30,7 +30,6 @@ class French(Publisher):
         dataset, base = spec.identifier, order.endpoints.french
         fix = "Check the dataset's name: that of its zip file, without _CSV.zip."
         client = order.client(_LIBRARY, dataset, fix)
-        self.require_current(client, order)
         url, content = read_through(FamaFrenchReader, dataset, base, client, unzip_reply)
         about = {"id": dataset, "vintage": order.release, "producer": "Kenneth R. French"}
         return keep(order.store, [content], ".zip", source="french", origin=url, **about)
