@@ -95,7 +95,8 @@ def test_qu_subgradient_tests(method):
 
 def test_qu_wald_test():
     y, X = skewed_sample(62, 6)
-    result = qregime.stability_test(y, X, TAUS, "dw", trim=0.2, draws=DRAWS, seed=SEED)
+    options = {"trim": 0.2, "variance": "published", "draws": DRAWS, "seed": SEED}
+    result = qregime.stability_test(y, X, TAUS, "dw", **options)
     paths = np.array([changes.dw_path(y, X, tau, 0.2) for tau in TAUS])
     times, draws = np.linspace(0.2, 0.8, 101), []
     for bridge, tau in zip(changes.pillow(times, TAUS, 3, DRAWS, SEED), TAUS, strict=True):
@@ -115,7 +116,8 @@ def test_simulated_limits_agree_with_known_ones():
     dq = qregime.stability_test(y, X, np.linspace(0.2, 0.8, 61), "dq", draws=1500)
     assert_allclose(dq.critical_values[0.05], 0.91, atol=0.03)
     # Andrews (1993), table I: three parameters, 15% trimmed.
-    assert_allclose(qregime.stability_test(y, X, 0.5, "dw").critical_values[0.05], 14.15, atol=0.4)
+    wald = qregime.stability_test(y, X, 0.5, "dw", variance="published")
+    assert_allclose(wald.critical_values[0.05], 14.15, atol=0.4)
 
 
 def test_gdp_sq_statistics(samples):
@@ -132,3 +134,63 @@ def test_gdp_gradient_statistics_on_wu_and_zhous_scale():
     result = qregime.stability_test(y, X, np.linspace(0.2, 0.8, 9), standardize=False, draws=1)
     expected = [9.43, 11.52, 8.67, 4.29, 6.51, 6.88, 13.56, 12.86, 11.81]
     assert_allclose(math.sqrt(247) * result.statistics, expected, atol=0.005)
+
+
+def test_the_score_form_of_dw_follows_its_formula():
+    y, X = skewed_sample(62, 6)
+    result = qregime.stability_test(y, X, TAUS, "dw", trim=0.2, draws=DRAWS)
+    total = X.T @ X
+    for path, scores, tau in zip(
+        result.process.values,
+        qregime.quantile_regression(y, X, TAUS).rank_scores,
+        TAUS,
+        strict=True,
+    ):
+        for value, j in zip(path, range(13, 51), strict=True):
+            early, share, S = X[:j].T @ X[:j], j / 62, X[:j].T @ scores[:j]
+            fixed = early - early @ np.linalg.solve(total, early)
+            even = (1 - share) ** 2 * early + share**2 * (total - early)
+            assert_allclose(value, S @ np.linalg.solve(tau * (1 - tau) * (fixed + even) / 2, S))
+
+
+def test_dw_holds_its_size_in_a_short_sample_where_the_published_form_does_not():
+    def rejections(shift, **options):
+        samples = (regression(100, seed, shifts=[(50, shift)])[:2] for seed in range(100))
+        results = (qregime.stability_test(*s, method="dw", draws=499, **options) for s in samples)
+        return sum(result.pvalue <= 0.05 for result in results)
+
+    assert rejections(0) <= 10
+    assert rejections(0, variance="published") >= 20
+    assert rejections(1.5) >= 90
+
+
+def test_the_coefficient_test_says_that_not_rejecting_shows_nothing():
+    y, X = qregime.lagged(np.random.default_rng(0).normal(size=250) + 5 * (np.arange(250) > 124), 1)
+    result = qregime.stability_test(y, X, method="coefficient", draws=199)
+    assert result.pvalue > 0.05
+    assert "Not rejecting shows nothing" in result.summary()
+
+
+@pytest.mark.parametrize(
+    ("method", "setting"),
+    [
+        ("dq", {"block_length": 5}),
+        ("sq", {"bandwidth": [1.0, 2.0]}),
+        ("dq", {"standardize": False}),
+        ("gradient", {"trim": 0.2}),
+        ("coefficient", {"variance": "published"}),
+        ("dw", {"split_ties": False}),
+    ],
+)
+def test_a_setting_that_the_method_ignores_warns_and_is_not_reported(method, setting):
+    (y, X), (name,) = skewed_sample(80, 8), setting
+    with pytest.warns(qregime.QRegimeWarning, match=f"{name} has no effect"):
+        result = qregime.stability_test(y, X, TAUS, method, draws=DRAWS, **setting)
+    assert name not in result.settings
+    assert result.pvalue == qregime.stability_test(y, X, TAUS, method, draws=DRAWS).pvalue
+
+
+def test_a_dummy_for_one_row_is_no_break():
+    y, X, _ = regression(200, 9)
+    X = np.column_stack([X, np.arange(200) == 190])
+    assert qregime.stability_test(y, X, 0.1, "sq").pvalue > 0.05

@@ -1,5 +1,6 @@
 """Bandwidths, and estimates of each row's conditional density at a quantile."""
 
+from functools import lru_cache
 from statistics import NormalDist
 from typing import Literal, get_args
 
@@ -18,18 +19,26 @@ NORMAL = NormalDist()
 def quantile_bandwidths(taus: Floats, n: int, rule: BandwidthRule = "hall-sheather") -> Floats:
     """Half-widths h on the probability scale, halved until τ ± h lies inside (0, 1)."""
     check_option(rule, "bandwidth", get_args(BandwidthRule))
-    widths = np.empty(taus.size)
-    for k, tau in enumerate(taus):
-        z = NORMAL.inv_cdf(tau)
-        ratio = NORMAL.pdf(z) ** 2 / (2 * z**2 + 1)
-        if rule == "bofinger":
-            width = (4.5 * ratio**2 / n) ** (1 / 5)
-        else:
-            width = (1.5 * ratio * NORMAL.inv_cdf(0.975) ** 2 / n) ** (1 / 3)
-        while tau - width <= 0 or tau + width >= 1:
-            width /= 2
-        widths[k] = width
-    return widths
+    return np.array([_step_and_span(tau, n, rule)[0] for tau in taus.tolist()])
+
+
+def kernel_spans(taus: Floats, n: int, rule: BandwidthRule = "hall-sheather") -> Floats:
+    """Φ⁻¹(τ + h) − Φ⁻¹(τ − h): the kernel widths for residuals of scale one."""
+    check_option(rule, "bandwidth", get_args(BandwidthRule))
+    return np.array([_step_and_span(tau, n, rule)[1] for tau in taus.tolist()])
+
+
+@lru_cache(maxsize=8192)
+def _step_and_span(tau: float, n: int, rule: BandwidthRule) -> tuple[float, float]:
+    z = NORMAL.inv_cdf(tau)
+    ratio = NORMAL.pdf(z) ** 2 / (2 * z**2 + 1)
+    if rule == "bofinger":
+        step = (4.5 * ratio**2 / n) ** (1 / 5)
+    else:
+        step = (1.5 * ratio * NORMAL.inv_cdf(0.975) ** 2 / n) ** (1 / 3)
+    while tau - step <= 0 or tau + step >= 1:
+        step /= 2
+    return step, NORMAL.inv_cdf(tau + step) - NORMAL.inv_cdf(tau - step)
 
 
 def robust_scale(values: Floats) -> Floats:
@@ -63,11 +72,8 @@ def residual_bandwidths(
         if (widths <= 0).any():
             raise InputError("bandwidth must be positive.")
         return widths
-    steps = quantile_bandwidths(taus, residuals.shape[1], bandwidth)  # type: ignore[arg-type]
-    spans = [
-        NORMAL.inv_cdf(t + h) - NORMAL.inv_cdf(t - h) for t, h in zip(taus, steps, strict=True)
-    ]
-    return np.array(spans) * robust_scale(residuals)
+    spans = kernel_spans(taus, residuals.shape[1], bandwidth)  # type: ignore[arg-type]
+    return spans * robust_scale(residuals)
 
 
 def gaussian_densities(residuals: Floats, widths: Floats) -> Floats:

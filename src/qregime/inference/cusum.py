@@ -1,6 +1,7 @@
 """Wu and Zhou's (2014) CUSUM tests, which allow dependent and non-stationary errors."""
 
 import math
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -27,6 +28,10 @@ from qregime.inference.result import Process, TestResult, simulated_result
 NEIGHBOURS = 3
 # The 100 candidates for c(n), as multiples of the Hall–Sheather kernel width.
 BANDWIDTH_MULTIPLES = np.linspace(0.25, 2.0, 100)
+BLIND_TO_LARGE_BREAKS = (
+    "Not rejecting shows nothing here: the coefficient CUSUM test cannot see large breaks, which "
+    "inflate its critical values. Use method='gradient'."
+)
 
 
 def cusum_test(
@@ -98,7 +103,7 @@ def cusum_test(
         forms.append(PathForm(terms, cuts, metric @ on_partial, metric @ on_total))
     advice = "Use method='gradient' with split_ties=True."
     allows_ties = method == "gradient" and split_ties
-    return simulated_result(
+    result = simulated_result(
         paths.max(axis=1),
         np.sqrt(simulate_paths(forms, draws, seed)[0]),
         name=f"Wu–Zhou {method} CUSUM test",
@@ -118,6 +123,9 @@ def cusum_test(
         process=Process(paths, data.labels[first - 1 :], "date"),
         notes=() if allows_ties else tie_notes(fit.residuals, p, advice),
     )
+    if method == "coefficient" and result.pvalue > 0.05:
+        return replace(result, notes=(BLIND_TO_LARGE_BREAKS, *result.notes))
+    return result
 
 
 def _linear_maps(sandwiches: Floats, method: str) -> tuple[Floats, Floats]:

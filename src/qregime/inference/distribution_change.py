@@ -1,12 +1,12 @@
 """Su and Xiao's (2009) nonparametric test for change in a conditional distribution."""
 
 import math
-import warnings
 from typing import Literal
 
 import numpy as np
 
 from qregime.core.arrays import Floats
+from qregime.core.cautions import caution, check_ignored, check_sample_size, noted
 from qregime.core.density import require_noise
 from qregime.core.inputs import (
     DECILES,
@@ -23,7 +23,7 @@ from qregime.core.inputs import (
 from qregime.core.pillow import pillow_draws
 from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
-from qregime.errors import InputError, QRegimeWarning
+from qregime.errors import InputError
 from qregime.inference.block_length import plug_in_blocks
 from qregime.inference.multipliers import PathForm, block_sums, simulate_paths
 from qregime.inference.result import Process, TestResult, simulated_result, with_related
@@ -37,6 +37,7 @@ def supported_regressors(n: int) -> int:
     return len(str(n // 5)) - 1
 
 
+@noted
 @single_threaded_blas
 def distribution_change_test(
     y: Data,
@@ -60,6 +61,8 @@ def distribution_change_test(
     ----------
     y, x
         The response, and the regressors without a constant, in time order.
+    taus
+        Quantiles, strictly between 0 and 1.
     method
         p-values by ``"block"`` multipliers, which allow serially dependent errors, or from the
         ``"pivotal"`` limit for martingale-difference errors.
@@ -74,6 +77,28 @@ def distribution_change_test(
     fit
         The `local_quantile_regression` of y on x at ``taus``, to choose its order or bandwidth
         or to use it again. By default it is local linear.
+    draws
+        How many draws of the null distribution to simulate.
+    seed
+        A whole number, a generator, or None for new draws.
+
+    Returns
+    -------
+    TestResult
+        Its ``process`` is |S| at each date.
+
+    Examples
+    --------
+    >>> import numpy as np, qregime
+    >>> x, noise = np.random.default_rng(0).normal(size=(2, 300))
+    >>> y = x**2 + noise + (np.arange(300) >= 150)
+    >>> qregime.distribution_change_test(y, x).pvalue < 0.01
+    True
+
+    References
+    ----------
+    Su, L. and Xiao, Z. (2009). Testing structural change in conditional distributions via
+    quantile regressions. Working paper.
     """
     quantiles = as_taus(taus)
     check_option(method, "method", ("block", "pivotal"))
@@ -87,13 +112,12 @@ def distribution_change_test(
     fit = local_quantile_regression(y, x, quantiles) if fit is None else fit
     residuals = _residuals_of(fit, y, x, quantiles)
     n, d = fit.points.shape
-    notes = []
+    check_sample_size(n, d + 1, quantiles)
     if d > supported_regressors(n):
-        notes.append(
+        caution(
             f"{n} rows are too few for a local fit on {d} regressor(s), which needs about "
             f"{5 * 10**d}. The test may be unreliable; use fewer regressors."
         )
-        warnings.warn(notes[0], QRegimeWarning, stacklevel=3)
     if smoothing > 0:
         from scipy.special import ndtr
 
@@ -105,6 +129,7 @@ def distribution_change_test(
     settings = {"method": method, **fit.settings, "smoothing": float(smoothing)}
     settings["bandwidth"] = fit.bandwidths.ravel().tolist()
     if method == "pivotal":
+        check_ignored(distribution_change_test, "with method='pivotal'", block_length=block_length)
         largest = pillow_draws("sup", tuple(quantiles), 1, draws, seed)
         mean_square = pillow_draws("mean_square", tuple(quantiles), 1, draws, seed)
     else:
@@ -127,7 +152,6 @@ def distribution_change_test(
             taus=quantiles,
             settings={"functional": name, **settings, "draws": draws, "seed": seed},
             process=Process(np.abs(paths), fit.index, "date"),
-            notes=tuple(notes),
         )
         for name, (statistics, null, joint) in parts.items()
     }

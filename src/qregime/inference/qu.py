@@ -2,16 +2,16 @@
 
 import math
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from qregime.core.arrays import Floats
+from qregime.core.arrays import Floats, Ints
 from qregime.core.density import quantile_bandwidths, quotient_densities, require_noise
 from qregime.core.inputs import Regression
-from qregime.core.linalg import inverses, whiten
-from qregime.core.pillow import bridge_critical_value, bridge_pvalue, pillow_draws
-from qregime.core.ties import sign_scores, tie_notes
+from qregime.core.linalg import inverse_roots, inverses, running_grams, whiten
+from qregime.core.pillow import OVERSHOOT, bridge_critical_value, bridge_pvalue, pillow_draws
+from qregime.core.ties import tie_notes
 from qregime.errors import UnsuitableDataError
 from qregime.inference.result import (
     LEVELS,
@@ -22,9 +22,15 @@ from qregime.inference.result import (
     simulated_result,
 )
 from qregime.models.splits import fit_either_side
-from qregime.models.subgradient import subgradient_paths
+from qregime.models.subgradient import subgradient_paths, subgradient_scores
 
 NULL = "The coefficients of the linear quantile model are constant over time."
+PUBLISHED_VARIANCE = (
+    "With its published variance this test rejects far too many true nulls in samples of a few "
+    "hundred rows or fewer. Use variance='score'."
+)
+
+Variance = Literal["score", "published"]
 
 
 def subgradient_test(
@@ -39,7 +45,7 @@ def subgradient_test(
     n, p = data.X.shape
     fit = data.problem.solve(taus)
     require_noise(fit.residuals)
-    paths = subgradient_paths(data.X, sign_scores(fit, taus, split_ties))
+    paths = subgradient_paths(data.X, subgradient_scores(fit, data.X, taus, split_ties))
     deviations = np.sqrt(taus * (1 - taus))
     divisors = deviations if method == "sq" else np.ones(taus.size)
     statistics = paths.max(axis=1) / divisors
@@ -73,7 +79,9 @@ def subgradient_test(
     )
 
 
-def wald_test(data: Regression, taus: Floats, trim: float, draws: int, seed: int) -> TestResult:
+def wald_test(
+    data: Regression, taus: Floats, variance: Variance, trim: float, draws: int, seed: int
+) -> TestResult:
     """DW: n·Δ'V⁻¹Δ for the change Δ in coefficients, at its largest over dates and quantiles."""
     n, p = data.X.shape
     cuts = np.arange(math.ceil(trim * n - 1e-9), math.ceil((1 - trim) * n - 1e-9) + 1)
@@ -81,33 +89,66 @@ def wald_test(data: Regression, taus: Floats, trim: float, draws: int, seed: int
         raise UnsuitableDataError(
             f"Too few rows: trim {trim:g} of {n} cannot identify {p} coefficients. Raise trim."
         )
-    residuals = data.problem.solve(taus).residuals
-    require_noise(residuals)
+    fit = data.problem.solve(taus)
+    require_noise(fit.residuals)
+    settings: dict[str, Any] = {"method": "dw", "variance": variance, "trim": trim}
+    notes: tuple[str, ...] = ()
+    if variance == "published":
+        paths = _published_paths(data, taus, cuts)
+        null = pillow_draws("wald", tuple(taus), p, draws, seed, trim)
+        settings["bandwidth"] = quantile_bandwidths(taus, n, "bofinger").tolist()
+        notes = (PUBLISHED_VARIANCE, *tie_notes(fit.residuals, p, "Use variance='score'."))
+    else:
+        paths = _score_paths(data.X, fit.rank_scores, cuts)
+        limit = pillow_draws("wald", tuple(taus), p, draws, seed, trim)
+        null = np.maximum(np.sqrt(limit) - _shortfall(n, trim), 0.0) ** 2
+    paths = paths / (taus * (1 - taus))[:, None]
+    return simulated_result(
+        paths.max(axis=1),
+        null,
+        name="Qu's DW test" if variance == "published" else "Qu's DW test, in score form",
+        null=NULL,
+        n=n,
+        taus=taus,
+        settings={**settings, "draws": draws, "seed": seed},
+        process=Process(paths, data.labels[cuts - 1], "date"),
+        notes=notes,
+    )
+
+
+def _published_paths(data: Regression, taus: Floats, cuts: Ints) -> Floats:
+    """With one density matrix for all dates, from difference quotients on the whole sample."""
     before, after = fit_either_side(data.problem, taus, cuts)
-    Q, R = whiten(data.X)
+    (Q, R), n = whiten(data.X), data.y.size
     densities = quotient_densities(data.problem, taus, "bofinger")
     hessians = np.stack([(Q.T * density) @ Q for density in densities])
     if not (before.full_rank.all() and after.full_rank.all() and inverses(hessians)[1].all()):
         raise UnsuitableDataError(
-            "The DW test needs regressors that vary near both ends of the sample, and fits at "
-            "τ ± h that differ; rounded data can fail that. Use method='dq'."
+            "The published DW test needs regressors that vary near both ends of the sample, and "
+            "fits at τ ± h that differ; rounded data can fail that. Use variance='score'."
         )
     changes = (after.coef - before.coef) @ R.T @ hessians
-    paths = (changes**2).sum(axis=-1) * (cuts * (n - cuts) / n**2) / (taus * (1 - taus))[:, None]
-    return simulated_result(
-        paths.max(axis=1),
-        pillow_draws("wald", tuple(taus), p, draws, seed, trim),
-        name="Qu's DW test",
-        null=NULL,
-        n=n,
-        taus=taus,
-        settings={
-            "method": "dw",
-            "trim": trim,
-            "bandwidth": quantile_bandwidths(taus, n, "bofinger").tolist(),
-            "draws": draws,
-            "seed": seed,
-        },
-        process=Process(paths, data.labels[cuts - 1], "date"),
-        notes=tie_notes(residuals, p, "Use method='dq'."),
-    )
+    return np.asarray((changes**2).sum(axis=-1) * (cuts * (n - cuts) / n**2))
+
+
+def _score_paths(X: Floats, scores: Floats, cuts: Ints) -> Floats:
+    """With each segment's mean density between its own fit and the whole sample's.
+
+    That density times the change in coefficients is the segment's sum of scores, so neither needs
+    estimating. The sum's variance is J(I − J) if the regressors are fixed, and greater by
+    (J − πI)² if the effect of estimation is spread evenly over time. In short autoregressions the
+    first rejects too often and the second too seldom, so their mean is taken.
+    """
+    Q, _ = whiten(X)
+    grams = running_grams(Q)[cuts - 1]
+    uneven = grams - (cuts / len(X))[:, None, None] * np.eye(X.shape[1])
+    roots, _ = inverse_roots(grams - grams @ grams + uneven @ uneven / 2)
+    sums = np.cumsum(Q[:, :, None] * scores.T[:, None, :], axis=0)[cuts - 1]
+    return np.ascontiguousarray(((roots @ sums) ** 2).sum(axis=1).T)
+
+
+def _shortfall(n: int, trim: float) -> float:
+    """By how much the statistic's root, seen at n dates only, falls short of the limit's."""
+    # The mean of 1/√(π(1 − π)) over the date of the maximum, which is uniform in log odds.
+    steepness = 2 * (1 - 2 * trim) / math.sqrt(trim * (1 - trim)) / math.log(1 / trim - 1)
+    return OVERSHOOT * steepness / math.sqrt(n)

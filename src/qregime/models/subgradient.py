@@ -4,6 +4,26 @@ import numpy as np
 
 from qregime.core.arrays import Floats
 from qregime.core.linalg import whiten
+from qregime.core.solver import Solution
+from qregime.core.ties import sign_scores
+
+
+def subgradient_scores(fit: Solution, X: Floats, taus: Floats, split_ties: bool = True) -> Floats:
+    """The signs, or the rank scores where ties or a dummy for a few rows would distort them.
+
+    The fit passes through one of a dummy's rows. Where none of them is expected below the fit,
+    counting that one as below looks like a break.
+    """
+    scores = sign_scores(fit, taus, split_ties)
+    if split_ties:
+        columns = X.T.copy()
+        lowest, highest = (
+            (columns == end(columns, axis=1, keepdims=True)).sum(axis=1) for end in (np.min, np.max)
+        )
+        marked = np.minimum(lowest, highest)[lowest + highest == len(X)]
+        too_rare = marked.min(initial=2**62) * taus < 0.5
+        scores[too_rare] = fit.rank_scores[too_rare]
+    return scores
 
 
 def subgradient_paths(X: Floats, scores: Floats) -> Floats:
