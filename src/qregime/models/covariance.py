@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from qregime.core.arrays import Floats
+from qregime.core.cautions import USUAL_CROSSING, caution
 from qregime.core.density import (
     BandwidthRule,
     gaussian_densities,
@@ -38,6 +39,11 @@ def influence_factors(
         densities = gaussian_densities(residuals, residual_bandwidths(residuals, taus, rule))
     else:
         densities = np.zeros_like(residuals)
+    return density_factors(X, densities)
+
+
+def density_factors(X: Floats, densities: Floats) -> Floats:
+    """`influence_factors` for given densities (quantiles × rows)."""
     Q, R = whiten(X)
     bread, regular = inverses(np.stack([(Q.T * density) @ Q for density in densities]))
     return np.where(regular[:, None, None], np.linalg.inv(R) @ bread, np.nan)
@@ -93,3 +99,25 @@ def missing_error_notes(errors: Floats) -> tuple[str, ...]:
         "Some standard errors are missing: too few rows lie near the fit, or too many exactly on "
         "it, to estimate the density there.",
     )
+
+
+def nid_notes(problem: Problem, taus: Floats, rule: BandwidthRule) -> tuple[str, ...]:
+    """A note if the ``nid`` density is not positive at some rows; a caution too if at many."""
+    counts = (quotient_densities(problem, taus, rule) == 0).sum(axis=1)
+    if not counts.any():
+        return ()
+    note = (
+        f"The nid density is not positive at up to {counts.max()} of the {problem.n} rows (most at "
+        f"the quantile {taus[counts.argmax()]:g}), where the fits to either side cross or meet. "
+        "It counts as zero there; compare with se='ker'."
+    )
+    if counts.max() > USUAL_CROSSING * problem.n:
+        caution(note)
+    return (note,)
+
+
+def wald_statistic(gaps: Floats, covariance: Floats) -> float:
+    """gaps'·covariance⁻¹·gaps, solved on the correlations so that units do not matter."""
+    errors = np.sqrt(np.diag(covariance))
+    z = gaps / errors
+    return float(z @ np.linalg.solve(covariance / np.outer(errors, errors), z))
