@@ -1,22 +1,21 @@
-"""The five papers, run as published. The Snakefile imports this, so it loads no numerics."""
+"""The papers, each in a folder. The Snakefile imports this, so it loads no numerics.
 
-from dataclasses import dataclass
+A folder's ``__init__`` declares ``PAPER``: what there is to compute. What a report says of the
+results stands apart, so that rewording it reruns nothing: ``simulation_review`` declares ``REVIEW``
+if the paper has experiments, and ``application_review`` ``REVIEWS`` if it has applications.
+"""
 
-from qregime.deferred import Deferred, deferred
+from importlib import import_module
+from typing import Any
+
+from qregime.replication.paper import Paper
+
+KEYS = ("galvao2009", "galvao2014", "escanciano2006", "su2009", "wu2014")
+
+PAPERS: dict[str, Paper] = {key: import_module(f"{__name__}.{key}").PAPER for key in KEYS}
+APPLICATIONS = {name: own for paper in PAPERS.values() for name, own in paper.applications.items()}
+STANDALONE = {name: own for paper in PAPERS.values() for name, own in paper.standalone.items()}
 
 
-@dataclass(frozen=True)
-class Application:
-    """A value of a study's `paper`. ``run(sample, seed)`` gives the published forms as `Parts`."""
-
-    run: Deferred | None = None
-
-
-APPLICATIONS = {
-    "galvao2009": Application(deferred("qregime.replication.applications:galvao2009")),
-    "wu2014": Application(deferred("qregime.replication.applications:wu2014")),
-    "pennsylvania": Application(),
-    "magellan": Application(),
-}
-# Published tables that need no data, each a function of the seed.
-STANDALONE = {"bridge_tables": deferred("qregime.replication.applications:bridge_tables")}
+def review_module(paper: str, name: str) -> Any:
+    return import_module(f"{__name__}.{paper}.{name}")

@@ -1,77 +1,123 @@
-"""Compares simulated rejection rates with the published ones."""
+"""Compares simulated rejection rates with the published ones, as printed and under readings."""
 
-import math
+from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from qregime.replication.reasons import known_reason
-from qregime.resources import resource_path
+from qregime.replication import PAPERS, review_module
+from qregime.replication.application_cells import UNKNOWN
+from qregime.replication.monte_carlo_review import SimulationReview
+from qregime.replication.paper import reading_of
+from qregime.replication.published import KEY, published_rates
 
-PAPERS = {
-    "galvao2009": "Galvao, Montes-Rojas and Olmo (2009)",
-    "galvao2014": "Galvao, Kato, Montes-Rojas and Olmo (2014)",
-    "escanciano2006": "Escanciano and Velasco (2006)",
-    "su2009": "Su and Xiao (2009)",
-    "wu2014": "Wu and Zhou (2014)",
-}
-COLUMNS = ["paper", "table", "cell", "published", "ours", "tolerance", "verdict", "reason"]
-UNITS = {"share": 1, "percent": 100}
+COLUMNS = [*KEY, "published", "ours", "tolerance", "verdict", "reason", "gap_se", "matches_under"]
 
 
-def published_rates() -> pd.DataFrame:
-    """All published rates, with their ``paper`` and their table's ``decimals``."""
-    frame = pd.concat(
-        [
-            pd.read_csv(resource_path(f"data/published/{paper}.csv"), dtype=str).assign(paper=paper)
-            for paper in PAPERS
-        ],
-        ignore_index=True,
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """One paper's printed ``results``, a row of ``cells`` for each published rate, and a row of
+    ``readings`` for each such rate that a reading covers."""
+
+    paper: str
+    review: SimulationReview
+    results: pd.DataFrame
+    cells: pd.DataFrame
+    readings: pd.DataFrame
+
+
+def compare_papers(results: pd.DataFrame) -> list[Comparison]:
+    """From the frame of `runner.summarize`, which may have been read back from CSV."""
+    results = results.dropna(subset="mean").astype({"mean": float, "replications": int})
+    papers = results["experiment"].map(lambda name: name.split()[0])
+    return [
+        _compare(key, results[papers == key])
+        for key, paper in PAPERS.items()
+        if list(paper.experiments())
+    ]
+
+
+def reproduction_frame(comparisons: list[Comparison]) -> pd.DataFrame:
+    frame = pd.concat([own.cells[COLUMNS] for own in comparisons], ignore_index=True)
+    return frame.round({"ours": 6, "tolerance": 6, "gap_se": 2})
+
+
+def judge(published: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
+    """``published`` with our rate in its unit, and whether the two differ by more than three
+    standard errors plus rounding. The errors pool the two rates, as in the two-sample test."""
+    ours = results.set_index("outcome").reindex(published["table"] + "/" + published["cell"])
+    ours = ours.set_axis(published.index)
+    scale, theirs, count = published["scale"], published["replications"], ours["replications"]
+    pooled = (published["published"] / scale * theirs + ours["mean"] * count) / (theirs + count)
+    error = scale * np.sqrt(pooled * (1 - pooled) * (1 / theirs + 1 / count))
+    gap = scale * ours["mean"] - published["published"]
+    tolerance = 3 * error + 0.5 * 10.0 ** -published["decimals"]
+    return published.assign(
+        ours=scale * ours["mean"],
+        tolerance=tolerance,
+        matches=gap.abs() <= tolerance,
+        gap_se=(gap / error).mask(gap == 0, 0.0),
+        kept=count,
+        failed=ours["failed"],
+        failure=ours["failure"],
     )
-    # Some tables drop trailing zeros: a "1" among three decimals is 1.000, not 0.5 to 1.5.
-    printed = frame["published"].str.partition(".")[2].str.len()
-    decimals = printed.groupby([frame["paper"], frame["table"]]).transform("max")
-    return frame.assign(decimals=decimals, replications=frame["replications"].astype(int))
 
 
-def rate_tolerance(published: float, theirs: int, ours: float, replications: int) -> float:
-    """Three standard errors of the difference between two simulated shares.
-
-    If both estimate one rate, its best estimate pools the two, as in the usual two-sample test.
-    """
-    pooled = (published * theirs + ours * replications) / (theirs + replications)
-    return 3 * math.sqrt(pooled * (1 - pooled) * (1 / theirs + 1 / replications))
-
-
-def compare(results: pd.DataFrame) -> pd.DataFrame:
-    """A row for each published rate, in the paper's unit, from the frame of `runner.collect`."""
-    simulated = {
-        (result["experiment"].split()[0], result["outcome"]): result
-        for result in results.to_dict("records")
-    }
-    rows = []
-    for cell in published_rates().to_dict("records"):
-        key = (cell["paper"], cell["table"], cell["cell"])
-        published, unit = float(cell["published"]), UNITS[cell["unit"]]
-        result = simulated.get((cell["paper"], f"{cell['table']}/{cell['cell']}"))
-        if result is None:
-            reason = "No replication of this experiment gave a result."
-            rows.append((*key, published, math.nan, math.nan, "not run", reason))
-            continue
-        ours, count = unit * result["mean"], result["replications"]
-        noise = rate_tolerance(published / unit, cell["replications"], result["mean"], count)
-        tolerance = unit * noise + 0.5 * 10.0 ** -cell["decimals"]
-        matches = abs(ours - published) <= tolerance
-        remarks = []
-        if not matches:
-            remarks.append(f"Ours is {'higher' if ours > published else 'lower'}.")
-            remarks.append(known_reason(*key))
-        if result["failed"]:
-            remarks.append(
-                f"{result['failed']} of {count + result['failed']} replications are left out: "
-                f"{result['failure']}"
-            )
-        verdict = "match" if matches else "differs"
-        rows.append(
-            (*key, published, round(ours, 6), round(tolerance, 6), verdict, " ".join(remarks))
+def _compare(paper: str, results: pd.DataFrame) -> Comparison:
+    review: SimulationReview = review_module(paper, "simulation_review").REVIEW
+    published, names = published_rates(paper), results["experiment"].map(reading_of)
+    printed = results[names == ""]
+    cells = judge(published, printed)
+    frames = [cells[:0].assign(reading="", matches_as_printed=False, explains=False)]
+    for name, reading in review.readings.items():
+        counts = (
+            published["table"].map(reading.their_replications).fillna(published["replications"])
         )
-    return pd.DataFrame(rows, columns=COLUMNS)
+        own = judge(published.assign(replications=counts), results[names == name])
+        own = own.assign(reading=name, matches_as_printed=cells["matches"]).dropna(subset="ours")
+        # Fresh random numbers alone would rescue a few cells, so the table as a whole must gain.
+        totals = own.groupby("table")[["matches", "matches_as_printed"]].transform("sum")
+        gains = totals["matches"] > totals["matches_as_printed"]
+        frames.append(own.assign(explains=gains & reading.inferred))
+    readings = pd.concat(frames)
+    cells["verdict"] = np.select(
+        [cells["matches"], cells["ours"].isna()], ["match", "not run"], "differs"
+    )
+    rescued = (
+        readings[readings["explains"] & readings["matches"]].groupby(level=0)["reading"].first()
+    )
+    cells["matches_under"] = (
+        rescued.reindex(cells.index).where(cells["verdict"] == "differs").fillna("")
+    )
+    cells["reason"] = [_reason(cell, review, readings) for cell in cells.itertuples()]
+    return Comparison(paper, review, printed, cells, readings)
+
+
+def _reason(cell: Any, review: SimulationReview, readings: pd.DataFrame) -> str:
+    if cell.verdict == "not run":
+        return "No replication of this experiment gave a result."
+    remarks = []
+    if cell.verdict == "differs":
+        remarks.append(f"Ours is {'higher' if cell.ours > cell.published else 'lower'}.")
+        remarks += _causes(cell, review, readings[readings.index == cell.Index])
+    if cell.failed:
+        tried = cell.kept + cell.failed
+        remarks.append(
+            f"{cell.failed:.0f} of {tried:.0f} replications are left out: {cell.failure}"
+        )
+    return " ".join(remarks)
+
+
+def _causes(cell: Any, review: SimulationReview, readings: pd.DataFrame) -> list[str]:
+    """A reading is cited only if it matches this cell, or closes half of its gap."""
+    causes = []
+    for other in readings.to_dict("records"):
+        phrase = review.readings[other["reading"]].phrase
+        rate = f"With {phrase} it is {other['ours']:.{cell.decimals}f}"
+        is_closer = abs(other["ours"] - cell.published) < abs(cell.ours - cell.published) / 2
+        if other["reading"] == cell.matches_under:
+            return [f"{rate}, which matches. That reading was inferred from the tables."]
+        if other["matches"] or is_closer:
+            causes.append(f"{rate}, which {'would match' if other['matches'] else 'is closer'}.")
+    return [*causes, review.misprints.get(f"{cell.table}/{cell.cell}", UNKNOWN)]

@@ -1,1 +1,29 @@
-"""Galvao, Montes-Rojas and Olmo (2009)."""
+"""Threshold quantile autoregressive models."""
+
+from collections.abc import Iterator
+
+from qregime.deferred import deferred
+from qregime.replication.paper import Application, Paper, experiment
+from qregime.simulation.experiment import Experiment
+
+
+def _experiments() -> Iterator[Experiment]:
+    linearity = "galvao2009.designs:linearity"
+    for table in (1, 2):
+        yield experiment(linearity, 500, 80, table=table)
+    yield experiment("galvao2009.designs:estimation", 500, 16)
+    for table in (1, 2):
+        yield experiment(linearity, 500, 85, table=table, reading="less_trimming")
+    yield experiment(linearity, 500, 30, table=1, reading="difference_quotients")
+
+
+PAPER = Paper(
+    "Galvao, Montes-Rojas and Olmo (2009)",
+    _experiments,
+    {
+        "galvao2009": Application(deferred("qregime.replication.galvao2009.application:published")),
+        "galvao2009_current": Application(
+            deferred("qregime.replication.galvao2009.application:current")
+        ),
+    },
+)

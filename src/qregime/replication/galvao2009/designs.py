@@ -1,5 +1,7 @@
 """Galvao, Montes-Rojas and Olmo (2009), §4: tables 1 and 2, and figure 1."""
 
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
 
@@ -9,8 +11,17 @@ from qregime.simulation.experiment import Outcomes
 from qregime.simulation.recursions import BURN_IN, autoregression, first_order_sample, iterate
 from qregime.simulation.rejections import at_levels, both_functionals, labelled_pvalues
 
-N, DRAWS, TRIM = 500, 1000, 0.1
+N, DRAWS = 500, 1000
+# Not stated. The application has a threshold at the 87th percentile, so it is less than 15%.
+TRIM = 0.1
 TAUS = (0.1, 0.25, 0.5, 0.75, 0.9)
+# The tables follow the 2014 paper's kernel densities, not the difference quotients of eq. 14.
+KERNEL_WALD: dict[str, Any] = {
+    "bandwidth": "bofinger",
+    "residuals": "regimes",
+    "multipliers": "gaussian",
+}
+QUOTIENT_WALD: dict[str, Any] = {"density": "quotient", "multipliers": "gaussian"}
 FIGURE_TAUS = np.arange(2, 19) / 20
 # The errors are symmetric, so the switch at 1 leaves no trace in the distribution. The conditional
 # quantiles are 0.5 + 0.5·y + |y|·Φ⁻¹(τ), which bend at 0. Figure 1 is drawn about both.
@@ -31,21 +42,13 @@ def switching_series(generator: Generator, n: int) -> Floats:
     return iterate(step, generator.standard_normal(BURN_IN + n + 1))[BURN_IN:]
 
 
-def linearity(generator: Generator, table: int) -> Outcomes:
+def linearity(generator: Generator, table: int, reading: str = "") -> Outcomes:
     sample = first_order_sample((linear_series if table == 1 else switching_series)(generator, N))
-    # The tables follow the 2014 paper's kernel densities, not the difference quotients of eq. 14.
-    in_quantiles = qregime.threshold_test(
-        *sample,
-        TAUS,
-        "wald",
-        trim=TRIM,
-        bandwidth="bofinger",
-        residuals="regimes",
-        multipliers="gaussian",
-        draws=DRAWS,
-        seed=generator,
-    )
-    in_mean = qregime.mean_threshold_test(*sample, trim=TRIM, draws=DRAWS, seed=generator)
+    trim = 0.05 if reading == "less_trimming" else TRIM
+    search: dict[str, Any] = {"trim": trim, "draws": DRAWS, "seed": generator}
+    form = QUOTIENT_WALD if reading == "difference_quotients" else KERNEL_WALD
+    in_quantiles = qregime.threshold_test(*sample, TAUS, "wald", **form, **search)
+    in_mean = qregime.mean_threshold_test(*sample, method="wald", **search)
     pvalues = {
         f"{table}/ls {name}": test.pvalue for name, test in both_functionals(in_mean).items()
     }

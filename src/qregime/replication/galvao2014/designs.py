@@ -27,7 +27,7 @@ def series(generator: Generator, n: int, low: float, high: float, delta: float) 
     return iterate(step, generator.uniform(-1, 1, BURN_IN + n + 1))[BURN_IN:]
 
 
-def _pvalues(generator: Generator, values: Floats) -> dict[str, float]:
+def _pvalues(generator: Generator, values: Floats, reading: str = "") -> dict[str, float]:
     y, X, q = first_order_sample(values)
     grid = np.quantile(y, THRESHOLD_QUANTILES)
     # The tables follow the two-regime fit's residuals, though eq. 10 recommends the linear fit's.
@@ -39,16 +39,18 @@ def _pvalues(generator: Generator, values: Floats) -> dict[str, float]:
         "wald",
         grid=grid,
         bandwidth="bofinger",
-        residuals="regimes",
+        residuals="linear" if reading == "linear_residuals" else "regimes",
         draws=DRAWS,
         seed=generator,
     )
-    in_mean = qregime.mean_threshold_test(y, X, q, grid=grid, draws=DRAWS, seed=generator)
+    in_mean = qregime.mean_threshold_test(
+        y, X, q, method="wald", grid=grid, draws=DRAWS, seed=generator
+    )
     return labelled_pvalues(in_quantiles) | {"ls": in_mean.pvalue}
 
 
-def size_and_power(generator: Generator, model: int, n: int) -> Outcomes:
-    pvalues = _pvalues(generator, series(generator, n, *MODELS[model]))
+def size_and_power(generator: Generator, model: int, n: int, reading: str = "") -> Outcomes:
+    pvalues = _pvalues(generator, series(generator, n, *MODELS[model]), reading)
     return at_levels({f"{model}/{row} n={n}": p for row, p in pvalues.items()}, (0.01, 0.05, 0.1))
 
 

@@ -20,29 +20,41 @@ SMOOTHINGS = (0.0, 0.001, 0.01)
 BLOCK_MULTIPLES = (0.5, 1.0, 2.0)
 
 
-def regressor(generator: Generator, n: int, shifts: bool) -> Floats:
+def regressor(generator: Generator, n: int, shifts: bool, reading: str = "") -> Floats:
     """An autoregression with slope 0.8; if it ``shifts``, 0.4 before the middle of the sample."""
-    shocks = generator.uniform(-0.25, 0.25, (BURN_IN + n, 48)).sum(axis=1)
+    if reading == "positive_regressor":
+        return generator.chisquare(3, n) / 3
+    half_width = 0.5 if reading == "wide_regressor" else 0.25
+    shocks = generator.uniform(-half_width, half_width, (BURN_IN + n, 48)).sum(axis=1)
     slopes = 0.4 + 0.4 * from_date(0.5, n, BURN_IN) if shifts else 0.8
     return autoregression(slopes, 0.5 + shocks)[BURN_IN:]
 
 
 def quadratic_sample(
-    generator: Generator, n: int, dgp: int, pi: float = 0.5, d1: float = 0, d2: float = 0
+    generator: Generator,
+    n: int,
+    dgp: int,
+    pi: float = 0.5,
+    d1: float = 0,
+    d2: float = 0,
+    reading: str = "",
 ) -> tuple[Floats, Floats]:
     """y and x of DGPs p1 to p3, which are s1 to s3 when nothing breaks."""
-    x, after = regressor(generator, n, shifts=dgp == 3), from_date(pi, n)
+    x, after = regressor(generator, n, dgp == 3, reading), from_date(pi, n)
     if dgp == 1:
         errors = np.sqrt(0.1 + 0.5 * x**2) * (1 + d2 * after) * generator.standard_normal(n)
     else:
         persistence = 0.95 - 0.4 * d2 * (1 - from_date(pi, n, BURN_IN))
         errors = garch(0.05, persistence, 0.025, generator.standard_normal(BURN_IN + n))[BURN_IN:]
-    return x - 0.5 * x**2 + d1 * after + errors, x
+    curvature = 0.0 if reading == "no_square" else 0.5
+    return x - curvature * x**2 + d1 * after + errors, x
 
 
-def linear_sample(generator: Generator, n: int, d1: float, d2: float) -> tuple[Floats, Floats]:
+def linear_sample(
+    generator: Generator, n: int, d1: float, d2: float, reading: str = ""
+) -> tuple[Floats, Floats]:
     """y and x of eq. 4.6."""
-    x, after = regressor(generator, n, shifts=False), from_date(0.5, n)
+    x, after = regressor(generator, n, False, reading), from_date(0.5, n)
     return 1 + (1 + d1 * after) * x + (1 + (1 + d2 * after) * x) * generator.standard_t(3, n), x
 
 
@@ -75,33 +87,33 @@ def _qu_pvalues(y: Floats, x: Floats) -> dict[str, float]:
     }
 
 
-def level(generator: Generator, n: int, dgp: int) -> Outcomes:
-    tests = _nonparametric(generator, *quadratic_sample(generator, n, dgp), SMOOTHINGS)
+def level(generator: Generator, n: int, dgp: int, reading: str = "") -> Outcomes:
+    y, x = quadratic_sample(generator, n, dgp, reading=reading)
     return {
         f"1/n={n} s{dgp} {name} lambda={smoothing:g} c={c:g}": rejects
-        for name, smoothing, c, rejects in tests
+        for name, smoothing, c, rejects in _nonparametric(generator, y, x, SMOOTHINGS)
     }
 
 
-def power(generator: Generator, dgp: int, pi: float, d1: int, d2: int) -> Outcomes:
-    tests = _nonparametric(
-        generator, *quadratic_sample(generator, 200, dgp, pi, d1, d2), SMOOTHINGS
-    )
+def power(
+    generator: Generator, dgp: int, pi: float, d1: int, d2: int, reading: str = ""
+) -> Outcomes:
+    y, x = quadratic_sample(generator, 200, dgp, pi, d1, d2, reading)
     return {
         f"{dgp + 1}/{name} pi={pi:g} d1={d1} d2={d2} lambda={smoothing:g} c={c:g}": rejects
-        for name, smoothing, c, rejects in tests
+        for name, smoothing, c, rejects in _nonparametric(generator, y, x, SMOOTHINGS)
     }
 
 
-def misspecified(generator: Generator, n: int, dgp: int) -> Outcomes:
-    pvalues = _qu_pvalues(*quadratic_sample(generator, n, dgp))
+def misspecified(generator: Generator, n: int, dgp: int, reading: str = "") -> Outcomes:
+    pvalues = _qu_pvalues(*quadratic_sample(generator, n, dgp, reading=reading))
     return at_levels(
         {f"5/n={n} s{dgp} {name}": p for name, p in pvalues.items()}, (0.01, 0.05, 0.1)
     )
 
 
-def linear(generator: Generator, n: int, d1: int, d2: int) -> Outcomes:
-    row, (y, x) = f"6/n={n} d1={d1} d2={d2}", linear_sample(generator, n, d1, d2)
+def linear(generator: Generator, n: int, d1: int, d2: int, reading: str = "") -> Outcomes:
+    row, (y, x) = f"6/n={n} d1={d1} d2={d2}", linear_sample(generator, n, d1, d2, reading)
     outcomes = {f"{row} {name}": pvalue <= 0.05 for name, pvalue in _qu_pvalues(y, x).items()}
     for name, _, c, rejects in _nonparametric(generator, y, x, [0.0]):
         outcomes[f"{row} {name} c={c:g}"] = rejects

@@ -2,7 +2,7 @@
 
 from functools import cache
 from statistics import NormalDist
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.random import Generator
@@ -16,6 +16,8 @@ from qregime.simulation.rejections import at_levels
 Method = Literal["gradient", "coefficient", "sq"]
 
 DRAWS = 2000
+PUBLISHED_NORM: dict[str, Any] = {"standardize": False, "split_ties": False}
+MINIMUM_VOLATILITY: dict[str, Any] = dict.fromkeys(("block_length", "bandwidth"), "min-volatility")
 TABLES: dict[Method, int] = {"gradient": 1, "coefficient": 2, "sq": 3}
 # For each error model: the figure that shows it, its quantile and its tests.
 FIGURES: dict[str, tuple[int, float, tuple[Method, ...]]] = {
@@ -56,17 +58,10 @@ def sample(
 
 
 def _pvalue(generator: Generator, y: Floats, X: Floats, tau: float, method: Method) -> float:
+    if method == "sq":
+        return qregime.stability_test(y, X, [tau], method, split_ties=False).pvalue
     return qregime.stability_test(
-        y,
-        X,
-        [tau],
-        method,
-        standardize=False,
-        block_length="min-volatility",
-        bandwidth="min-volatility",
-        split_ties=False,
-        draws=DRAWS,
-        seed=generator,
+        y, X, [tau], method, **PUBLISHED_NORM, **MINIMUM_VOLATILITY, draws=DRAWS, seed=generator
     ).pvalue
 
 
