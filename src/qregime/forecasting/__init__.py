@@ -1,0 +1,1 @@
+"""Quantile forecasts, and their record out of sample. Arrays in, results out."""

@@ -1,0 +1,64 @@
+"""Reasons to distrust an outlook: a ragged edge, an outlier at the origin, or few rows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qregime.core.arrays import Ints
+from qregime.forecasting.history import History
+from qregime.forecasting.regimes import far_out
+from qregime.forecasting.specification import Specification
+
+# Fewer spans of the horizon than this make a fit little more than a few episodes.
+FEW_SPANS = 8
+# An outer quantile is little more than the sample's extreme with fewer rows than this beyond it.
+FEW_BEYOND = 2
+
+
+def outlook_doubts(
+    history: History,
+    spec: Specification,
+    lags: tuple[int, ...],
+    origin: int,
+    horizons: Ints,
+    fitted_rows: list[Ints],
+) -> Iterator[str]:
+    yield from _ragged_edge(history, origin, horizons)
+    X = history.predictors(lags)
+    if spec.models != ("historical",) and (far := far_out(X[fitted_rows[0]], X[origin])).any():
+        names = ", ".join(np.array(history.terms(lags))[far])
+        yield (
+            f"At {history.name_of(origin)}, the predictors ({names}) lie far outside all earlier "
+            "values. The forecast extrapolates, and may be far off."
+        )
+    rows, horizon = fitted_rows[-1].size, int(horizons[-1])
+    tails = np.minimum(spec.taus, 1 - spec.taus)
+    if rows < FEW_SPANS * horizon:
+        yield (
+            f"The {rows} rows fitted at horizon {horizon} span it only {rows / horizon:.1f} times, "
+            "so its quantiles and the coefficients' bands are likely to be too narrow."
+        )
+    elif rows * tails.min() < FEW_BEYOND:
+        yield (
+            f"The quantile {spec.taus[tails.argmin()]:g} is unreliable: fewer than {FEW_BEYOND} of "
+            f"the {rows} rows fitted are expected to lie beyond it."
+        )
+
+
+def _ragged_edge(history: History, origin: int, horizons: Ints) -> Iterator[str]:
+    last = int(np.flatnonzero(~np.isnan(history.y))[-1])
+    start = f"The forecast starts from {history.name_of(origin)}"
+    if origin < last:
+        absent = np.array(history.exog_names, str)[np.isnan(history.exog[last])]
+        cause = f"{', '.join(absent)} is missing there" if absent.size else "its lags fall in a gap"
+        past = ", ".join(map(str, horizons[origin + horizons <= last]))
+        yield (
+            f"{start}, although the series runs to {history.name_of(last)}, because {cause}. "
+            "Horizons count from the earlier date, and later values are not used."
+            + (f" So horizon {past} lies in the past." if past else "")
+        )
+    elif last < history.y.size - 1:
+        yield (
+            f"{start}, the series' last value. It is missing from then to "
+            f"{history.name_of(history.y.size - 1)}, and horizons count from the earlier date."
+        )

@@ -1,0 +1,150 @@
+"""A series and its predictors on an unbroken run of periods, and the pairs that forecasts fit."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qregime.core.arrays import Flags, Floats, Ints, floats, ints
+from qregime.core.inputs import Data, as_numbers, column_names, index_of, response_name
+from qregime.core.time_order import period_numbers
+from qregime.errors import InputError, UnsuitableDataError
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """What is known in each period (``X``), and the ``target`` that lies ``horizon`` after it."""
+
+    X: Floats
+    target: Floats
+    horizon: int
+    # The periods that have both.
+    rows: Ints
+
+    def known_at(self, origins: Ints, window: int | None) -> tuple[Ints, Ints]:
+        """For each origin, the range of ``rows`` whose target has been seen by then."""
+        stops = ints(np.searchsorted(self.rows, origins - self.horizon, side="right"))
+        return np.maximum(stops - window, 0) if window else np.zeros_like(stops), stops
+
+
+@dataclass(frozen=True)
+class History:
+    """``y`` and ``exog`` have a row for every period, with NaN where a value is missing."""
+
+    y: Floats
+    exog: Floats
+    exog_names: tuple[str, ...]
+    response: str
+    # The labels of the rows that were given, and the period of each.
+    index: pd.Index
+    periods: Ints
+
+    def labels(self, periods: Ints) -> pd.Index:
+        return self.index[np.searchsorted(self.periods, periods)]
+
+    def name_of(self, period: int) -> str:
+        return label_text(self.labels(np.array([period]))[0])
+
+    def terms(self, lags: tuple[int, ...]) -> tuple[str, ...]:
+        return ("const", *(f"lag{lag}" for lag in lags), *self.exog_names)
+
+    def predictors(self, lags: tuple[int, ...]) -> Floats:
+        """Lags count back from the period after the origin, so lag 1 is y(t)."""
+        own = (shifted(self.y, lag - 1) for lag in lags)
+        return np.column_stack([np.ones(self.y.size), *own, self.exog])
+
+    def can_start(self, lags: tuple[int, ...]) -> Flags:
+        """The periods from which a forecast can be made."""
+        return np.asarray(~(np.isnan(self.y) | np.isnan(self.predictors(lags)).any(axis=1)))
+
+    def outcomes(self, horizon: int, average: bool) -> Floats:
+        """Each period's value, or the mean of the ``horizon`` values that end there."""
+        if not average or horizon == 1:
+            return self.y
+        means = np.full(self.y.size, np.nan)
+        if horizon <= self.y.size:
+            means[horizon - 1 :] = np.convolve(self.y, np.ones(horizon), "valid") / horizon
+        return means
+
+    def pairs(self, lags: tuple[int, ...], horizon: int, average: bool) -> Pairs:
+        X, target = self.predictors(lags), shifted(self.outcomes(horizon, average), -horizon)
+        complete = ~(np.isnan(self.y) | np.isnan(target) | np.isnan(X).any(axis=1))
+        return Pairs(X, target, horizon, ints(np.flatnonzero(complete)))
+
+    def gap_notes(self) -> tuple[str, ...]:
+        missing = np.isnan(self.y) | np.isnan(self.exog).any(axis=1)
+        present = np.flatnonzero(~missing)
+        if not (count := int(missing[present[0] : present[-1]].sum())):
+            return ()
+        periods = (
+            "1 period inside the sample has"
+            if count == 1
+            else f"{count} periods inside the sample have"
+        )
+        return (
+            f"{periods} a missing value. No lag or mean bridges a gap: such rows were left out.",
+        )
+
+
+def shifted(values: Floats, steps: int) -> Floats:
+    """The value ``steps`` periods before each one, or after it if ``steps`` is negative."""
+    moved, kept = np.full(values.size, np.nan), max(values.size - abs(steps), 0)
+    if steps >= 0:
+        moved[values.size - kept :] = values[:kept]
+    else:
+        moved[:kept] = values[values.size - kept :]
+    return moved
+
+
+def label_text(label: Any) -> str:
+    is_day = isinstance(label, pd.Timestamp) and label == label.normalize()
+    return str(label.date() if is_day else label)
+
+
+def as_history(series: Data, exog: Data | None) -> History:
+    values, index = as_numbers(series, "series"), index_of(series)
+    if values.ndim == 0 or values.size != len(values):
+        raise InputError(f"series must be one column, not shape {values.shape}.")
+    values = values.ravel()
+    if np.isnan(values).all():
+        raise UnsuitableDataError("series has no values.")
+    periods = ints(period_numbers(index, values.size))
+    extra, names = _aligned(exog, index, values.size)
+    given = np.column_stack([values, extra])
+    labels = pd.RangeIndex(values.size) if index is None else index
+    if np.isinf(given).any():
+        row, column = np.argwhere(np.isinf(given))[0]
+        raise InputError(
+            f"{'exog' if column else 'series'} has an infinite value at row "
+            f"{label_text(labels[row])}. Set it to NaN, which marks a gap."
+        )
+    if np.isnan(given).any(axis=1).all():
+        raise UnsuitableDataError("No row has the series and every column of exog present.")
+    filled = np.full((periods[-1] + 1, given.shape[1]), np.nan)
+    filled[periods] = given
+    return History(
+        floats(filled[:, 0]), filled[:, 1:], names, response_name(series), labels, periods
+    )
+
+
+def _aligned(exog: Data | None, index: pd.Index | None, n: int) -> tuple[Floats, tuple[str, ...]]:
+    if exog is None:
+        return np.empty((n, 0)), ()
+    if index is not None and index_of(exog) is not None and not exog.index.equals(index):
+        if not exog.index.is_unique:
+            raise InputError("exog has duplicate dates; keep one row for each.")
+        shared = np.flatnonzero(exog.index.isin(index))
+        if shared.size == 0:
+            raise InputError("exog shares no date with the series; give both the same index.")
+        if shared.size > 2 and np.diff(shared).min() > 1:
+            raise InputError(
+                "exog has several rows for each period of the series. Convert it to the series' "
+                "frequency first, as by its mean or its last value in each period."
+            )
+        exog = exog.reindex(index)
+    extra = as_numbers(exog, "exog")
+    if extra.ndim not in (1, 2) or len(extra) != n:
+        raise InputError(f"exog must have the series' {n} rows, not shape {extra.shape}.")
+    extra = extra.reshape(n, -1)
+    return extra, column_names(exog, "exog", extra.shape[1])

@@ -1,0 +1,303 @@
+"""The outlook from the last period: quantiles at several horizons, and the risks they imply."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qregime.core.arrays import Floats, Ints, ints
+from qregime.core.cautions import caution, noted
+from qregime.core.inputs import Data, Quantiles, check_count, check_share
+from qregime.core.result import Result
+from qregime.core.threads import single_threaded_blas
+from qregime.errors import InputError
+from qregime.forecasting import tails
+from qregime.forecasting.calendar import labels_ahead
+from qregime.forecasting.doubts import outlook_doubts
+from qregime.forecasting.history import History, as_history, label_text
+from qregime.forecasting.models import run_models
+from qregime.forecasting.projections import local_projection
+from qregime.forecasting.specification import (
+    TWENTIETHS,
+    Model,
+    Specification,
+    require_rows,
+    specify,
+    too_few_rows,
+)
+from qregime.forecasting.windows import Schedule
+
+# The most values that a result keeps, for its fan chart.
+RECENT = 120
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Forecast(Result):
+    """Forecast quantiles from one origin. `quantiles` and `coefficients` give them as tables.
+
+    Attributes
+    ----------
+    values
+        The quantiles, as horizons × taus. They never fall as τ rises.
+    horizons, taus
+        In rising order.
+    targets
+        The label of the period that each horizon reaches. Beyond daily data it ignores holidays.
+    recent
+        The last values of the series, which run past the origin at a ragged edge.
+    origin_row
+        The position of the `origin` in ``recent``.
+    model, average
+        As they were asked for.
+    lags
+        The order that was used, or the lags if a list with holes was given.
+    thresholds
+        The threshold at each horizon; NaN where the forecast uses none.
+    terms, coef, std_errors
+        The linear model's local projections, as horizons × taus × terms, whatever ``model`` is.
+    n
+        The number of rows fitted at each horizon.
+    response
+        The series' name.
+    notes
+        Gaps, a ragged edge, and reasons for distrust.
+    """
+
+    _figure = "qregime.plots.forecasts:fan_chart"
+
+    values: Floats
+    horizons: Ints
+    taus: Floats
+    targets: pd.Index
+    recent: pd.Series
+    origin_row: int
+    model: str
+    average: bool
+    lags: int | tuple[int, ...]
+    thresholds: Floats
+    terms: tuple[str, ...]
+    coef: Floats
+    std_errors: Floats
+    n: Ints
+    response: str = "y"
+    notes: tuple[str, ...] = ()
+
+    @property
+    def origin(self) -> Any:
+        """The label of the last period that the forecast uses."""
+        return self.recent.index[self.origin_row]
+
+    @property
+    def quantiles(self) -> pd.DataFrame:
+        """The forecasts, as horizons × quantiles."""
+        return pd.DataFrame(self.values, self._horizon_index, pd.Index(self.taus, name="tau"))
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """The linear model's coefficients by horizon, quantile and term, with 95% bands."""
+        levels = {"horizon": self.horizons, "tau": self.taus, "term": self.terms}
+        rows = pd.MultiIndex.from_product(list(map(list, levels.values())), names=list(levels))
+        coef, errors = self.coef.ravel(), self.std_errors.ravel()
+        margin = NormalDist().inv_cdf(0.975) * errors
+        return rows.to_frame(index=False).assign(
+            coef=coef, std_error=errors, lower=coef - margin, upper=coef + margin
+        )
+
+    def probability_below(self, value: float) -> pd.Series:
+        """The probability, at each horizon, of an outcome below ``value``.
+
+        The quantile function is taken as linear in log(τ / (1 − τ)) between the forecast
+        quantiles. Beyond the outermost, the probability rests on assumed logistic tails.
+        """
+        if not isinstance(value, int | float | np.integer | np.floating) or np.isnan(value):
+            raise InputError(f"value must be one number, not {value!r}.")
+        found = [tails.probability_below(self.taus, row, value) for row in self.values]
+        return pd.Series(found, self._horizon_index, name="probability_below")
+
+    def shortfall(self, level: float = 0.05) -> pd.Series:
+        """The expected shortfall at each horizon: the mean of the lowest ``level`` of outcomes.
+
+        Below the lowest forecast quantile it assumes a logistic tail, as `probability_below` does.
+        """
+        found = [
+            tails.shortfall(self.taus, row, check_share(level, "level")) for row in self.values
+        ]
+        return pd.Series(found, self._horizon_index, name="shortfall")
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each horizon and quantile."""
+        return pd.DataFrame(
+            {
+                "horizon": self.horizons.repeat(self.taus.size),
+                "target": self.targets.repeat(self.taus.size),
+                "tau": np.tile(self.taus, self.horizons.size),
+                "forecast": self.values.ravel(),
+            }
+        )
+
+    @property
+    def _horizon_index(self) -> pd.Index:
+        return pd.Index(self.horizons, name="horizon")
+
+    def _headline(self) -> list[str]:
+        what = "the mean of " * self.average + self.response + " over the horizon" * self.average
+        return [
+            f"Forecast quantiles of {what}",
+            f"From {label_text(self.origin)}, by the {self.model} model; lags: {self.lags}",
+            *([tails.TAIL_ASSUMPTION] if self.taus.size > 1 else []),
+        ]
+
+    def _overview(self) -> pd.DataFrame:
+        shown = np.unique(np.abs(self.taus[:, None] - [0, 0.25, 0.5, 0.75, 1]).argmin(axis=0))
+        columns = {"horizon": self.horizons, "target": [label_text(t) for t in self.targets]}
+        return pd.DataFrame(columns | {f"{self.taus[k]:g}": self.values[:, k] for k in shown})
+
+
+@noted
+@single_threaded_blas
+def forecast(
+    series: Data,
+    horizons: int | Sequence[int] = (1, 4),
+    taus: Quantiles = TWENTIETHS,
+    model: Model = "pooled",
+    lags: Any = "bic",
+    exog: Data | None = None,
+    average: bool = False,
+    *,
+    window: int | None = None,
+    max_lags: int = 4,
+    threshold_on: str | None = None,
+) -> Forecast:
+    """Forecast a series' quantiles from its last period, with one regression for each horizon.
+
+    Parameters
+    ----------
+    series
+        Values, oldest first. NaN, or a period that the dates skip, is a gap that no lag bridges.
+    horizons
+        How many periods after the origin to forecast. The origin is the last period that has every
+        predictor. If that is not the series' last period, a warning says so.
+    taus
+        The quantiles; by default 0.05, 0.10, … 0.95. Fits that cross are sorted.
+    model
+        "historical" takes the quantiles of past outcomes. "linear" is a quantile autoregression.
+        "threshold" has two regimes, with one threshold for all quantiles. "volatility" lets the
+        spread follow the size of recent surprises. "pooled" is a quarter of the threshold model's
+        quantiles plus three quarters of the volatility model's.
+    lags
+        At origin t, the order p uses y(t) to y(t − p + 1). Also a list of lags, of which lag 1 is
+        y(t); the result of `select_lags`; or "bic", which chooses the order one step ahead.
+    exog
+        Further predictors, dated t. Pandas objects are matched to the series by their index.
+    average
+        Forecast the mean of the next h values, in place of the value h periods ahead.
+    window
+        Fit only this many of the latest rows. By default all are used.
+    max_lags
+        The highest order that "bic" tries.
+    threshold_on
+        The column of ``exog`` that sets the regime. By default it is y(t).
+
+    Returns
+    -------
+    Forecast
+        With ``quantiles``, ``probability_below(value)``, ``shortfall(level)``, ``coefficients``
+        and a fan chart, ``plot()``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import qregime
+    >>> growth = 2 + np.random.default_rng(0).normal(size=300)
+    >>> outlook = qregime.forecast(growth, horizons=[1, 4])
+    >>> outlook.quantiles.shape
+    (2, 19)
+    >>> bool(outlook.probability_below(0)[1] < 0.1)
+    True
+
+    References
+    ----------
+    Adrian, Boyarchenko and Giannone (2019), "Vulnerable growth", American Economic Review 109(4).
+
+    Chernozhukov, Fernández-Val and Galichon (2010), "Quantile and probability curves without
+    crossing", Econometrica 78(3).
+    """
+    history = as_history(series, exog)
+    spec = specify(
+        history,
+        (model,),
+        taus,
+        lags,
+        max_lags=max_lags,
+        average=average,
+        rearrange=True,
+        window=window,
+        threshold_on=threshold_on,
+    )
+    return _outlook(history, spec, _as_horizons(horizons))
+
+
+def _as_horizons(horizons: Any) -> Ints:
+    listed = (
+        list(horizons) if np.iterable(horizons) and not isinstance(horizons, str) else [horizons]
+    )
+    if not listed:
+        raise InputError("horizons must be a number of periods, or a non-empty list of them.")
+    return ints(sorted({check_count(horizon, "each horizon", 1) for horizon in listed}))
+
+
+def _outlook(history: History, spec: Specification, horizons: Ints) -> Forecast:
+    possible = np.flatnonzero(history.can_start(spec.lag_sets[0]))
+    if possible.size == 0:
+        raise too_few_rows(history, spec, int(horizons[-1]), history.y.size - 1, 0)
+    origin = int(possible[-1])
+    for horizon in horizons[::-1].tolist():
+        require_rows(history, spec, horizon, origin)
+    schedule = Schedule.once(origin)
+    runs = [run_models(history, spec, horizon, schedule) for horizon in horizons.tolist()]
+    lags, fits, fitted_rows = spec.lag_sets[runs[0].lag_choices[0]], [], []
+    for horizon in horizons.tolist():
+        pairs = history.pairs(lags, horizon, spec.average)
+        starts, stops = pairs.known_at(schedule.origins, spec.window)
+        fitted_rows.append(pairs.rows[starts[0] : stops[0]])
+        fits.append(local_projection(pairs, fitted_rows[-1], spec.taus))
+    coef, errors = (np.stack(part) for part in zip(*fits, strict=True))
+
+    for doubt in outlook_doubts(history, spec, lags, origin, horizons, fitted_rows):
+        caution(doubt)
+    notes = list(history.gap_notes())
+    unserved = np.array([run.without_regimes[0] for run in runs])
+    if unserved.any():
+        notes.append(
+            "The linear model stands in for the threshold model at horizon "
+            f"{', '.join(map(str, horizons[unserved]))}: no threshold leaves enough varied rows in "
+            "both regimes, or the last values lie far outside both."
+        )
+    if np.isnan(errors).any():
+        notes.append(
+            "Some coefficients have no standard error: the rows lie exactly on the fit, or too few "
+            "lie near it."
+        )
+    last = int(np.flatnonzero(~np.isnan(history.y))[-1])
+    shown = history.periods[(history.periods > origin - RECENT) & (history.periods <= last)]
+    return Forecast(
+        values=np.vstack([run.quantiles[spec.models[0]] for run in runs]),
+        horizons=horizons,
+        taus=spec.taus,
+        targets=labels_ahead(history, origin, horizons),
+        recent=pd.Series(history.y[shown], history.labels(shown)),
+        origin_row=int(np.searchsorted(shown, origin)),
+        model=spec.models[0],
+        average=spec.average,
+        lags=len(lags) if len(lags) == max(lags, default=0) else lags,
+        thresholds=np.where(unserved, np.nan, [run.thresholds[0] for run in runs]),
+        terms=history.terms(lags),
+        coef=coef,
+        std_errors=errors,
+        n=ints([rows.size for rows in fitted_rows]),
+        response=history.response,
+        notes=tuple(notes),
+    )

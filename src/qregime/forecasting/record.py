@@ -1,0 +1,174 @@
+"""The record of a backtest: its forecasts beside their outcomes, scored."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from qregime.core.arrays import Floats, Ints
+from qregime.core.inputs import check_option
+from qregime.core.result import Result
+from qregime.errors import InputError
+from qregime.forecasting.comparison import NESTED, Comparison, diebold_mariano
+from qregime.forecasting.history import label_text
+from qregime.forecasting.scores import Emphasis, crps_weights, hit_table, pinball_losses
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Backtest(Result):
+    """Forecasts made out of sample. `forecasts`, `outcomes` and `scores` give them as tables.
+
+    Attributes
+    ----------
+    values, realized
+        The forecasts, as origins × taus, and the outcome of each origin.
+    origins, periods
+        The origins' labels, and their positions in time, which skip at a gap.
+    taus
+        The quantiles, in rising order.
+    horizon, model, average, window, refit_every
+        As they were asked for.
+    lags
+        The longest lag used at each origin.
+    published
+        With vintages, the date of the one that each origin saw; else None.
+    response
+        The series' name.
+    notes
+        The origins that were left out, and reasons for distrust.
+    """
+
+    _figure = "qregime.plots.forecasts:backtest_figure"
+
+    values: Floats
+    realized: Floats
+    origins: pd.Index
+    periods: Ints
+    taus: Floats
+    horizon: int
+    model: str
+    average: bool
+    window: int | None
+    refit_every: int
+    lags: Ints
+    published: pd.Index | None = None
+    response: str = "y"
+    notes: tuple[str, ...] = ()
+
+    @property
+    def forecasts(self) -> pd.DataFrame:
+        """The forecasts, as origins × quantiles."""
+        return pd.DataFrame(self.values, self.origins, pd.Index(self.taus, name="tau"))
+
+    @property
+    def outcomes(self) -> pd.Series:
+        """What each origin's forecast was of, labelled by the origin."""
+        return pd.Series(self.realized, self.origins, name=self.response)
+
+    @property
+    def losses(self) -> pd.DataFrame:
+        """The pinball loss of each forecast, as origins × quantiles."""
+        losses = pinball_losses(self.realized, self.values, self.taus)
+        return pd.DataFrame(losses, self.origins, pd.Index(self.taus, name="tau"))
+
+    @property
+    def scores(self) -> pd.DataFrame:
+        """For each quantile, the mean ``pinball`` loss, and the hit rate with its tests.
+
+        A hit is an outcome at or below the forecast; ``ties`` of them equal it. A right forecast's
+        ``hit_rate`` lies from ``band_lower`` to ``band_upper`` 95% of the time. Kupiec's test is of
+        the rate, the test of independence is of runs of hits, and Christoffersen's is of both.
+        Beyond horizon 1 the band and Kupiec's test allow for overlap, and the other two are NaN.
+        """
+        table = hit_table(self.realized, self.values, self.taus, self.periods, self.horizon)
+        table.insert(0, "pinball", self.losses.mean().to_numpy())
+        return table
+
+    @property
+    def crps(self) -> pd.Series:
+        """Twice the mean pinball loss: ``uniform``, ``left`` by (1 − τ)², and ``right`` by τ²."""
+        means = self.losses.mean().to_numpy()
+        found = {name: means @ crps_weights(self.taus, name) for name in get_args(Emphasis)}
+        return pd.Series(found, name="crps")
+
+    def compare(self, other: "Backtest", *, emphasis: Emphasis = "uniform") -> Comparison:
+        """Test for equal loss (Diebold and Mariano), on the origins and quantiles that both have.
+
+        Parameters
+        ----------
+        other
+            A backtest of the same outcomes at the same horizon.
+        emphasis
+            The weights of the quantiles in the overall test, as in `crps`.
+
+        Returns
+        -------
+        Comparison
+            A negative ``statistic``, and a ``ratio`` below one, favour this backtest.
+        """
+        check_option(emphasis, "emphasis", get_args(Emphasis))
+        if not isinstance(other, Backtest) or other.horizon != self.horizon:
+            raise InputError(f"other must be a backtest with the same horizon, {self.horizon}.")
+        if self.origins.equals(other.origins):
+            matches = np.arange(len(self.origins))
+        else:
+            matches = other.origins.get_indexer(self.origins)
+        rows, other_rows = np.flatnonzero(matches >= 0), matches[matches >= 0]
+        columns, other_columns = np.nonzero(np.abs(self.taus[:, None] - other.taus) < 1e-9)
+        if rows.size == 0 or columns.size == 0:
+            raise InputError("The two backtests must share some origins and some quantiles.")
+        outcomes, taus = self.realized[rows], self.taus[columns]
+        if not np.allclose(outcomes, other.realized[other_rows], 0, 1e-9 * np.abs(outcomes).max()):
+            raise InputError(
+                "The two backtests have different outcomes. Give both the same series and average."
+            )
+        first, second = (
+            np.column_stack([losses @ crps_weights(taus, emphasis), losses])
+            for losses in (
+                pinball_losses(outcomes, self.values[np.ix_(rows, columns)], taus),
+                pinball_losses(outcomes, other.values[np.ix_(other_rows, other_columns)], taus),
+            )
+        )
+        statistics, pvalues, replaced = diebold_mariano(
+            first, second, self.periods[rows], self.horizon
+        )
+        own, others = first.sum(axis=0), second.sum(axis=0)
+        ratios = np.divide(own, others, out=np.where(own > 0, np.inf, 1.0), where=others > 0)
+        notes = [NESTED]
+        if rows.size < max(len(self.origins), len(other.origins)):
+            notes.append(f"Only the {rows.size} origins that both backtests have are compared.")
+        if replaced:
+            notes.append(
+                "Some variances came out negative, and were replaced by the horizon times the "
+                "variance of one loss, which is cautious."
+            )
+        return Comparison(
+            *(float(column[0]) for column in (statistics, pvalues, ratios)),
+            *(column[1:] for column in (statistics, pvalues, ratios)),
+            taus=taus,
+            n=rows.size,
+            horizon=self.horizon,
+            models=(self.model, other.model),
+            emphasis=emphasis,
+            notes=tuple(notes),
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """The `scores`, one row for each quantile."""
+        return self.scores.reset_index()
+
+    def _overview(self) -> pd.DataFrame:
+        tests = ["kupiec_pvalue", *["christoffersen_pvalue"] * (self.horizon == 1)]
+        return self.to_frame()[["tau", "pinball", "hits", "hit_rate", *tests]]
+
+    def _headline(self) -> list[str]:
+        first, last = (label_text(self.origins[k]) for k in (0, -1))
+        window = f"a rolling window of {self.window} rows" if self.window else "an expanding window"
+        return [
+            f"Backtest of the {self.model} model for {self.response}, at horizon {self.horizon}"
+            + ", of the mean over the horizon" * self.average,
+            f"{len(self.origins)} origins from {first} to {last}, on {window}"
+            + ", in real time" * (self.published is not None),
+            "CRPS {:.4g}; left tail {:.4g}; right tail {:.4g}".format(*self.crps),
+        ]

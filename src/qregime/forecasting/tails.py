@@ -1,0 +1,59 @@
+"""A whole distribution from a few quantiles, for probabilities and expected shortfalls.
+
+The quantile function is taken as linear in log(τ / (1 − τ)) between the given quantiles, and
+beyond them. So the tails are logistic: heavier than a normal's, and close to a Student t's.
+"""
+
+import numpy as np
+
+from qregime.core.arrays import Floats
+from qregime.errors import InputError
+
+TAIL_ASSUMPTION = (
+    "Probabilities and shortfalls interpolate between the forecast quantiles, and assume logistic "
+    "tails beyond the outermost."
+)
+# A tail's slope is taken over about this distance in log odds, such as from 0.05 to 0.2, because
+# the gap between the last two quantiles is mostly noise.
+TAIL_SPAN = 1.5
+
+
+def _log_odds(taus: Floats) -> Floats:
+    return np.asarray(np.log(taus / (1 - taus)))
+
+
+def _slopes(taus: Floats, quantiles: Floats) -> Floats:
+    """The slope in log odds below the first quantile, between each two, and above the last."""
+    if taus.size < 2:
+        raise InputError(
+            "Probabilities and shortfalls need at least two quantiles; give more taus."
+        )
+    odds = _log_odds(taus)
+    low = 1 + np.abs(odds[1:] - odds[0] - TAIL_SPAN).argmin()
+    high = np.abs(odds[-1] - odds[:-1] - TAIL_SPAN).argmin()
+    lefts, rights = np.r_[0, : taus.size - 1, high], np.r_[low, 1 : taus.size, taus.size - 1]
+    return np.asarray((quantiles[rights] - quantiles[lefts]) / (odds[rights] - odds[lefts]))
+
+
+def probability_below(taus: Floats, quantiles: Floats, value: float) -> float:
+    """P(y < value), for quantiles in rising order."""
+    slopes = _slopes(taus, quantiles)
+    # Rounded data put several quantiles on one value, which the fits reproduce to rounding only.
+    noise = 1e-10 * float(np.abs(quantiles).max())
+    piece = int(np.searchsorted(quantiles, value - noise))
+    if slopes[piece] <= noise:
+        return float(piece > 0)
+    anchor = max(piece - 1, 0)
+    odds = _log_odds(taus)[anchor] + (value - quantiles[anchor]) / slopes[piece]
+    return float(np.exp(-np.logaddexp(0, -odds)))
+
+
+def shortfall(taus: Floats, quantiles: Floats, level: float) -> float:
+    """The mean of the quantile function from 0 to ``level``."""
+    slopes, anchors = _slopes(taus, quantiles), np.r_[0, : taus.size]
+    intercepts = quantiles[anchors] - slopes * _log_odds(taus)[anchors]
+    ends = np.minimum(np.append(taus, level), level)
+    # The integral of the log odds from 0 to each end.
+    areas = ends * np.log(ends) + (1 - ends) * np.log1p(-ends)
+    pieces = intercepts * np.diff(ends, prepend=0) + slopes * np.diff(areas, prepend=0)
+    return float(pieces.sum() / level)
