@@ -43,12 +43,12 @@ def switching_series(generator: Generator, n: int) -> Floats:
 
 
 def linearity(generator: Generator, table: int, reading: str = "") -> Outcomes:
-    sample = first_order_sample((linear_series if table == 1 else switching_series)(generator, N))
+    y, X, q = first_order_sample((linear_series if table == 1 else switching_series)(generator, N))
     trim = 0.05 if reading == "less_trimming" else TRIM
     search: dict[str, Any] = {"trim": trim, "draws": DRAWS, "seed": generator}
     form = QUOTIENT_WALD if reading == "difference_quotients" else KERNEL_WALD
-    in_quantiles = qregime.threshold_test(*sample, TAUS, "wald", **form, **search)
-    in_mean = qregime.mean_threshold_test(*sample, method="wald", **search)
+    in_quantiles = qregime.threshold_test(y, X, q, TAUS, "wald", **form, **search)
+    in_mean = qregime.mean_threshold_test(y, X, q, method="wald", **search)
     pvalues = {
         f"{table}/ls {name}": test.pvalue for name, test in both_functionals(in_mean).items()
     }

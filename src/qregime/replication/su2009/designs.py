@@ -83,7 +83,7 @@ def _qu_pvalues(y: Floats, x: Floats) -> dict[str, float]:
     X = with_constant(x)
     return {
         "dq": qregime.stability_test(y, X, QU_TAUS, "dq", split_ties=False).pvalue,
-        "dw": qregime.stability_test(y, X, QU_TAUS, "dw", trim=0.15).pvalue,
+        "dw": qregime.stability_test(y, X, QU_TAUS, "dw", trim=0.15, variance="published").pvalue,
     }
 
 
