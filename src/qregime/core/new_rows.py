@@ -10,8 +10,7 @@ from qregime.core.arrays import Floats
 from qregime.core.cautions import caution
 from qregime.core.inputs import Data, as_columns, as_numbers, from_polars
 from qregime.errors import InputError
-
-CONSTANT_NAMES = ("const", "constant", "intercept", "(intercept)", "_cons")
+from qregime.terms import is_constant_name
 
 
 def matching_rows(values: Data, names: tuple[str, ...], argument: str = "X") -> Floats:
@@ -28,9 +27,13 @@ def matching_rows(values: Data, names: tuple[str, ...], argument: str = "X") -> 
     if not set(names) <= set(given):
         if _are_positions(given) or _are_positions(names):
             return _by_position(table, names, argument)
+        if len(names) == 1 and np.ndim(values) == 1 and len(given) == 1:
+            # A Series often carries a name by accident, and its one column cannot be out of order.
+            caution(f"{argument} is named {given[0]}, but is taken for the fit's {names[0]}.")
+            return as_columns(table, argument)[0]
         given = _with_constant_renamed(table, given, names, argument)
     if missing := [name for name in names if name not in given]:
-        hint = " The constant is a column of ones." if _constants(missing) else ""
+        hint = " The constant is a column of ones." if any(map(is_constant_name, missing)) else ""
         raise InputError(
             f"{argument} lacks the fit's column{'s' * (len(missing) > 1)} {', '.join(missing)}; it "
             f"has {', '.join(given[:20])}. Rename them, or pass an array with the fit's "
@@ -74,17 +77,13 @@ def _are_positions(names: tuple[str, ...]) -> bool:
     return all(re.fullmatch(f"x?{k}", name) for k, name in enumerate(names))
 
 
-def _constants(names: list[str]) -> list[str]:
-    return [name for name in names if name.lower() in CONSTANT_NAMES]
-
-
 def _with_constant_renamed(
     table: pd.DataFrame, given: tuple[str, ...], names: tuple[str, ...], argument: str
 ) -> tuple[str, ...]:
     """A column of ones is the constant, whatever its name."""
     missing = [name for name in names if name not in given]
     ones = [k for k, name in enumerate(given) if name not in names and table.iloc[:, k].eq(1).all()]
-    if len(missing) != 1 or not _constants(missing) or not ones:
+    if len(missing) != 1 or not is_constant_name(missing[0]) or not ones:
         return given
     caution(
         f"{argument} has no column {missing[0]}; its column of ones, {given[ones[0]]}, is used."

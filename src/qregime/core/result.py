@@ -110,10 +110,14 @@ class Fit(Result):
         """Fitted values and residuals (quantiles × rows); None for what the fit does not hold."""
         raise NotImplementedError
 
+    def _rows(self) -> Any:
+        """The labels of the rows that were fitted."""
+        return self.index
+
     @property
     def nobs(self) -> int:
         """The number of rows that were fitted."""
-        return len(self.index)
+        return len(self._rows())
 
     @property
     def params(self) -> Any:
@@ -188,11 +192,11 @@ class Fit(Result):
             raise AttributeError(
                 f"This fit holds no {what}, as an earlier version saved it. Fit it again."
             )
-        return self._labelled(values, self.index)
+        return self._labelled(values, self._rows())
 
     def _heading(self) -> list[str]:
         title, *lines = self._headline()
-        return [title, describe_sample(self.response, self.index, self.nobs), *lines]
+        return [title, describe_sample(self.response, self._rows(), self.nobs), *lines]
 
     def _overview(self) -> pd.DataFrame:
         frame = self.to_frame()

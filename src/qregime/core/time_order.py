@@ -50,11 +50,11 @@ def dates_of(index: pd.Index | None) -> pd.DatetimeIndex | None:
     return None
 
 
-def check_time_order(index: pd.Index | None) -> None:
+def check_time_order(index: pd.Index | None, other_way: str = "") -> None:
     """Methods that read the rows as a history would misread dates in any other order."""
     if (dates := dates_of(index)) is not None and not dates.is_monotonic_increasing:
         raise InputError(
-            "The rows' dates must all be present and oldest first; sort the rows by date."
+            f"The rows' dates must all be present and oldest first; sort them by date{other_way}."
         )
 
 
@@ -74,6 +74,12 @@ def period_numbers(index: pd.Index | None, n: int) -> Ints:
     if n > 1 and (np.diff(days) > 0).all() and (step := np.gcd.reduce(np.diff(days))) % 7 == 0:
         return np.asarray((days - days[0]) // step)
     return np.arange(n)
+
+
+def earlier_rows(periods: Ints, lag: int) -> Ints:
+    """The row that lies ``lag`` periods before each row, or −1 where there is none."""
+    rows = np.searchsorted(periods, periods - lag).clip(max=periods.size - 1)
+    return np.where(periods[rows] == periods - lag, rows, -1)
 
 
 def _has_times(index: pd.DatetimeIndex) -> bool:

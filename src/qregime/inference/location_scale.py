@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.arrays import Floats
+from qregime.core.cautions import check_constant, check_sample_size, noted
 from qregime.core.density import require_noise
 from qregime.core.inputs import (
     DECILES,
@@ -45,6 +46,7 @@ NULLS = {
 }
 
 
+@noted
 @single_threaded_blas
 def location_scale_test(
     y: Data,
@@ -76,12 +78,35 @@ def location_scale_test(
         ``related``. For both, each quantile's own test is of |K|.
     scale
         h is ``"constant"`` (a location model), ``"linear"``, x'γ, or ``"exponential"``, exp(x'γ).
+    draws, seed
+        For the null distribution.
+
+    Returns
+    -------
+    TestResult
+        Its ``process`` is K at each quantile and weight.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import qregime
+    >>> x, noise = np.random.default_rng(0).standard_normal((2, 300))
+    >>> X = np.column_stack([np.ones(300), x])
+    >>> qregime.location_scale_test(x + 0.5 * x**2 + noise, X).pvalue < 0.01
+    True
+
+    References
+    ----------
+    Escanciano and Velasco (2006), Specification tests of parametric dynamic conditional quantiles,
+    working paper, section 4.
     """
     quantiles, data = as_taus(taus), as_regression(y, X)
     check_option(functional, "functional", ("ks", "cvm"))
     check_option(scale, "scale", get_args(Scale))
     draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
     n = data.y.size
+    check_constant(data.X, "scale='linear'" if scale == "linear" else None)
+    check_sample_size(*data.X.shape, quantiles)
     median_residuals = data.problem.solve(np.array([0.5])).residuals
     require_noise(median_residuals)
     errors, derivatives = fit_location_scale(data.y, data.X, scale)
@@ -126,7 +151,31 @@ def location_scale_test(
 def location_scale_critical_values(
     taus: Quantiles = DECILES, *, draws: int = 100_000, seed: Seed = 0
 ) -> pd.DataFrame:
-    """Critical values of `location_scale_test` for one weight: columns ks and cvm, by level."""
+    """Critical values of `location_scale_test` for one weight.
+
+    Parameters
+    ----------
+    taus
+        The quantiles of the test.
+    draws, seed
+        For the simulation of the Brownian bridge.
+
+    Returns
+    -------
+    DataFrame
+        The columns ``ks`` and ``cvm``, with a row for each of the levels 0.1, 0.05 and 0.01.
+
+    Examples
+    --------
+    >>> import qregime
+    >>> qregime.location_scale_critical_values(0.5)["ks"].round(1).tolist()
+    [0.8, 1.0, 1.3]
+
+    References
+    ----------
+    Escanciano and Velasco (2006), Specification tests of parametric dynamic conditional quantiles,
+    working paper, section 4.
+    """
     quantiles = np.sort(as_taus(taus))
     draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
     spacings = _spacings(quantiles)

@@ -33,13 +33,19 @@ class TestResult(Result):
 
     Attributes
     ----------
+    name, null, n
+        The test's name, its null hypothesis in words, and the number of rows.
     statistic, pvalue, critical_values
         The joint test. Critical values are keyed by level: 0.1, 0.05 and 0.01. One is infinite
         if there are too few draws to reject at its level.
-    statistics, pvalues, quantile_critical_values
-        The same at each of ``taus``, not adjusted for looking at several.
+    taus, statistics, pvalues, quantile_critical_values
+        The same at each quantile, not adjusted for looking at several.
     settings
         Every tuning value that was used, whether given or chosen from the data.
+    process
+        What the statistic summarises, by quantile and threshold, date or weight; or None.
+    notes
+        Reasons for any missing value, and for distrust.
     related
         Other tests that come from the same fits and draws, by name.
     """
@@ -117,7 +123,7 @@ def simulated_critical_values(draws: Floats, plus_one: bool = True) -> dict[floa
     ordered = np.sort(draws, axis=-1)
     ranks = {level: math.ceil((1 - level) * (count + plus_one) - 1e-9) for level in LEVELS}
     return {
-        level: ordered[..., rank - 1] if rank <= count else np.full(draws.shape[:-1], np.inf)
+        level: ordered[..., rank - 1].copy() if rank <= count else np.full(draws.shape[:-1], np.inf)
         for level, rank in ranks.items()
     }
 

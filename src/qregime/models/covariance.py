@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from qregime.core.arrays import Floats
+from qregime.core.arrays import Floats, Ints
 from qregime.core.cautions import USUAL_CROSSING, caution
 from qregime.core.density import (
     BandwidthRule,
@@ -102,16 +102,20 @@ def missing_error_notes(errors: Floats) -> tuple[str, ...]:
 
 
 def nid_notes(problem: Problem, taus: Floats, rule: BandwidthRule) -> tuple[str, ...]:
-    """A note if the ``nid`` density is not positive at some rows; a caution too if at many."""
     counts = (quotient_densities(problem, taus, rule) == 0).sum(axis=1)
+    return zero_density_notes(counts, problem.n, taus)
+
+
+def zero_density_notes(counts: Ints, rows: int, taus: Floats) -> tuple[str, ...]:
+    """A note if the ``nid`` density is zero at ``counts`` rows, by quantile; a caution if many."""
     if not counts.any():
         return ()
     note = (
-        f"The nid density is not positive at up to {counts.max()} of the {problem.n} rows (most at "
+        f"The nid density is not positive at up to {counts.max()} of the {rows} rows (most at "
         f"the quantile {taus[counts.argmax()]:g}), where the fits to either side cross or meet. "
         "It counts as zero there; compare with se='ker'."
     )
-    if counts.max() > USUAL_CROSSING * problem.n:
+    if counts.max() > USUAL_CROSSING * rows:
         caution(note)
     return (note,)
 

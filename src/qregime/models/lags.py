@@ -6,9 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from qregime.core.arrays import Ints
 from qregime.core.cautions import caution
-from qregime.core.inputs import Data, as_numbers, check_count, chosen_lags, column_names, index_of
-from qregime.core.time_order import period_numbers
+from qregime.core.inputs import (
+    Data,
+    as_numbers,
+    check_count,
+    chosen_lags,
+    column_names,
+    index_of,
+    shared_index,
+)
+from qregime.core.time_order import earlier_rows, period_numbers
 from qregime.errors import InputError, UnsuitableDataError
 
 
@@ -21,10 +30,11 @@ def lagged(
     ----------
     series
         Values, oldest first. NaN marks a gap, and so does a period that is absent from a
-        weekly, monthly, quarterly or annual index. Rows that need a missing value are dropped
-        with a warning: no lag bridges a gap. Daily dates are taken as consecutive.
+        weekly, monthly, quarterly or annual index, whether it holds dates, years or text. Rows
+        that need a missing value are dropped with a warning: no lag bridges a gap. Daily dates
+        are taken as consecutive.
     lags
-        The order p, or the list of lags to include.
+        The order p, the list of lags to include, or the result of `select_lags`.
     exog
         Further regressors, dated t. Pandas objects are matched to the series by their index.
 
@@ -32,6 +42,23 @@ def lagged(
     -------
     y, X
         A Series and a DataFrame with the series' dates if it is a pandas object, else arrays.
+        The columns are ``const``, ``lag1``, ``lag2``, … and those of ``exog``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import qregime
+    >>> rate = pd.Series([4.0, 4.5, 6.0, 5.5], index=[2001, 2002, 2003, 2004])
+    >>> y, X = qregime.lagged(rate, 2)
+    >>> X
+          const  lag1  lag2
+    2003    1.0   4.5   4.0
+    2004    1.0   6.0   4.5
+
+    References
+    ----------
+    Koenker and Xiao (2006), Quantile autoregression, Journal of the American Statistical
+    Association 101.
     """
     lags = chosen_lags(lags)
     if np.iterable(lags):
@@ -46,11 +73,15 @@ def lagged(
         raise UnsuitableDataError(
             f"Too few rows: {values.size} for lag {max(chosen, default=0)}. Use fewer lags."
         )
-    periods = period_numbers(index, values.size)
+    # An array has no dates of its own, but its rows are those of exog.
+    dated = shared_index(series, exog)
+    periods = period_numbers(
+        dated if dated is not None and len(dated) == values.size else None, values.size
+    )
     columns, names = [np.ones(values.size)], ["const"]
     for lag in chosen:
-        source = np.searchsorted(periods, periods - lag)
-        columns.append(np.where(periods[source] == periods - lag, values[source], np.nan))
+        source = earlier_rows(periods, lag)
+        columns.append(np.where(source >= 0, values[source], np.nan))
         names.append(f"lag{lag}")
     if exog is not None:
         if index is not None and index_of(exog) is not None:
@@ -65,15 +96,24 @@ def lagged(
         extra = extra.reshape(values.size, -1)
         columns += list(extra.T)
         names += column_names(exog, "exog", extra.shape[1])
+        if len(set(names)) < len(names) and index is not None:
+            twice = next(name for name in names if names.count(name) > 1)
+            caution(f"Two columns of X are named {twice}; rename that of exog to tell them apart.")
     X = np.column_stack(columns)
     complete = ~(np.isnan(values) | np.isnan(X).any(axis=1))
     kept = np.flatnonzero(complete)
     if kept.size == 0:
         raise UnsuitableDataError("No row has the series, its lags and exog all present.")
-    if lost := int(periods[kept[-1]] - periods[kept[0]] + 1 - kept.size):
-        caution(f"{lost} rows inside the sample were dropped, as they need a missing value.")
+    caution_dropped_rows(periods, kept)
     if index is None:
         return values[complete], X[complete]
     name = column_names(series, "y", 1)[0] if getattr(series, "name", "") is not None else None
     rows = index[complete]
     return pd.Series(values[complete], rows, name=name), pd.DataFrame(X[complete], rows, names)
+
+
+def caution_dropped_rows(periods: Ints, kept: Ints) -> None:
+    """Rows lost at either end are the price of the lags; those in between are worth a word."""
+    if lost := int(periods[kept[-1]] - periods[kept[0]] + 1 - kept.size):
+        rows = "1 row inside the sample was" if lost == 1 else f"{lost} rows inside the sample were"
+        caution(f"{rows} dropped, as {'it needs' if lost == 1 else 'they need'} a missing value.")

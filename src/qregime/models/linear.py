@@ -7,6 +7,13 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.arrays import Floats
+from qregime.core.cautions import (
+    check_constant,
+    check_ignored,
+    check_sample_size,
+    crossing_notes,
+    noted,
+)
 from qregime.core.density import NORMAL, BandwidthRule
 from qregime.core.inputs import (
     DECILES,
@@ -18,10 +25,12 @@ from qregime.core.inputs import (
     check_count,
     check_option,
     check_share,
-    index_of,
+    check_time_order,
+    shared_index,
 )
 from qregime.core.new_rows import matching_rows
 from qregime.core.result import Fit
+from qregime.core.solver import Problem
 from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
 from qregime.errors import InputError
@@ -29,6 +38,7 @@ from qregime.models.covariance import (
     bootstrap_covariance,
     default_block_length,
     missing_error_notes,
+    nid_notes,
     sandwich_covariance,
     standard_errors,
 )
@@ -36,10 +46,31 @@ from qregime.models.covariance import (
 
 @dataclass(frozen=True, repr=False, eq=False)
 class QuantileFit(Fit):
-    """A linear model at each quantile. Arrays have the quantile as their first axis.
+    """A linear model at each quantile, from `quantile_regression`.
 
-    ``residuals`` are exactly zero for rows on the fit. ``rank_scores`` is the dual solution: τ
-    above the fit, τ − 1 below, and between the two on it, such that X'Wψ = 0.
+    ``params``, ``bse``, ``tvalues``, ``pvalues``, ``conf_int()``, ``fittedvalues`` and ``resid``
+    are labelled tables with a column for each quantile. The arrays below have the quantile as
+    their first axis.
+
+    Attributes
+    ----------
+    coef, std_errors, covariance
+        The coefficients, their standard errors, and their covariance within each quantile.
+    loss
+        The least check loss.
+    residuals
+        Exactly zero for rows on the fit.
+    rank_scores
+        The dual solution: τ above the fit, τ − 1 below, and between the two on it, such that
+        X'Wψ = 0.
+    taus, names, index
+        The quantiles, the names of X's columns, and the rows' dates or labels.
+    settings
+        The tuning values that were used.
+    notes
+        Reasons for any missing value, and for distrust.
+    response, y
+        The response's name and values.
     """
 
     coef: Floats
@@ -59,8 +90,22 @@ class QuantileFit(Fit):
     _figure = "qregime.plots.fits:coefficients"
 
     def predict(self, X: Data) -> Floats:
-        """The conditional quantiles of the rows of ``X``, as quantiles × rows."""
-        return np.asarray(self.coef @ matching_rows(X, self.names).T)
+        """The conditional quantiles at new rows. It warns if they cross.
+
+        Parameters
+        ----------
+        X
+            Rows with the fit's columns, the constant among them. Named columns are matched by
+            name, and others are left out. One row may be a Series, a dict or a flat array.
+
+        Returns
+        -------
+        numpy.ndarray
+            Quantiles × rows.
+        """
+        predicted = np.asarray(self.coef @ matching_rows(X, self.names).T)
+        crossing_notes(predicted, self.taus, usual=0)
+        return predicted
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """One row a coefficient, with a normal confidence interval at ``level``."""
@@ -95,6 +140,7 @@ def coefficient_frame(
     )
 
 
+@noted
 @single_threaded_blas
 def quantile_regression(
     y: Data,
@@ -108,12 +154,13 @@ def quantile_regression(
     draws: int = 999,
     seed: Seed = 0,
 ) -> QuantileFit:
-    """Minimise Σ w·ρ_τ(y − x'b) exactly, for each τ (Koenker and Bassett, 1978).
+    """Minimise Σ w·ρ_τ(y − x'b) exactly, for each τ.
 
     Parameters
     ----------
     y, X
-        The response and the design, which holds the constant. See `lagged` for autoregressions.
+        The response and the design, which holds the constant: arrays, or pandas or polars
+        objects. `lagged` and `design` make both.
     taus
         Quantiles, strictly between 0 and 1.
     weights
@@ -126,12 +173,32 @@ def quantile_regression(
         The rule for the two sandwiches.
     block_length, draws, seed
         For the bootstrap. The block length defaults to ⌈n^(1/3)⌉; use 1 for a cross-section.
+        Longer blocks need the rows in time order.
+
+    Returns
+    -------
+    QuantileFit
+
+    Examples
+    --------
+    >>> import qregime
+    >>> growth = qregime.load_series(fred="GDPC1", transform="annualized_growth")[:"2019"]
+    >>> fit = qregime.quantile_regression(*qregime.lagged(growth, 1), [0.1, 0.5, 0.9])
+    >>> fit.params.round(2)
+    XXX
+    >>> fit.predict({"const": 1, "lag1": 2.0}).round(1).ravel().tolist()
+    XXX
+
+    References
+    ----------
+    Koenker and Bassett (1978), Regression quantiles, Econometrica 46. Koenker (2005), Quantile
+    Regression, chapter 3, for the standard errors.
     """
     quantiles = as_taus(taus)
     check_option(se, "se", ("ker", "nid", "bootstrap", None))
     check_option(bandwidth, "bandwidth", get_args(BandwidthRule))
     if weights is not None:
-        weights = as_vector(weights, "weights", index_of(y), as_vector(y, "y").size)
+        weights = as_vector(weights, "weights", shared_index(y, X), as_vector(y, "y").size)
         if (weights < 0).any():
             raise InputError("weights must not be negative.")
     data = as_regression(y, X, weights)
@@ -142,12 +209,22 @@ def quantile_regression(
         response, design = (response * weights)[used], (design * weights[:, None])[used]
         residuals = (residuals * weights)[:, used]
     n, p = design.shape
+    check_constant(data.X)
+    check_sample_size(n, p, quantiles)
+    if se != "bootstrap":
+        check_ignored(
+            quantile_regression, f"with se={se!r}", block_length=block_length, draws=draws
+        )
+    if se not in ("ker", "nid"):
+        check_ignored(quantile_regression, f"with se={se!r}", bandwidth=bandwidth)
     settings: dict[str, Any] = {"se": se}
     if se is None:
         covariance = np.full((quantiles.size, p, p), np.nan)
     elif se == "bootstrap":
         length = default_block_length(n) if block_length is None else block_length
         length = check_count(length, "block_length", 1, max(n // 2, 1))
+        if length > 1:
+            check_time_order(data.index, ", or pass block_length=1 if they are independent")
         draws, seed = check_count(draws, "draws", 2), resolve_seed(seed)
         covariance = bootstrap_covariance(response, design, quantiles, length, draws, seed)
         settings |= {"block_length": length, "draws": draws, "seed": seed}
@@ -155,6 +232,11 @@ def quantile_regression(
         covariance = sandwich_covariance(response, design, residuals, quantiles, se, bandwidth)
         settings["bandwidth"] = bandwidth
     errors = standard_errors(covariance)
+    notes = missing_error_notes(errors) if se else ("No standard errors were asked for.",)
+    if se == "nid":
+        notes += nid_notes(Problem(response, design), quantiles, bandwidth)
+    fitted = data.y - fit.residuals
+    notes += crossing_notes(fitted if weights is None else fitted[:, weights > 0], quantiles)
     return QuantileFit(
         coef=fit.coef,
         std_errors=errors,
@@ -166,7 +248,7 @@ def quantile_regression(
         names=data.names,
         index=data.labels,
         settings=settings,
-        notes=missing_error_notes(errors) if se else ("No standard errors were asked for.",),
+        notes=notes,
         response=data.response,
         y=data.y.copy(),
     )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.arrays import Floats, Ints, floats, ints
+from qregime.core.cautions import caution, check_sample_size, crossing_notes, noted, quietly
 from qregime.core.density import NORMAL, robust_scale
 from qregime.core.inputs import (
     DECILES,
@@ -20,9 +21,12 @@ from qregime.core.inputs import (
     as_vector,
     check_count,
     index_of,
+    response_name,
+    shared_index,
 )
 from qregime.core.local import LEAST_WEIGHT, solve_local
-from qregime.core.result import Result
+from qregime.core.new_rows import as_table, matching_rows
+from qregime.core.result import Fit
 from qregime.core.simplex import OPTIMAL
 from qregime.core.solver import stalled
 from qregime.core.tableau import ZERO_TOLERANCE
@@ -33,14 +37,36 @@ from qregime.errors import InputError, UnsuitableDataError
 SUPPORT = math.sqrt(5)
 # A widened window ends this much beyond its last neighbour, which would else have no weight.
 WIDENING_MARGIN = 1.05
+POINTS_SHOWN = 11
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class LocalFit(Result):
-    """Conditional quantiles at ``points``: ``fitted`` is quantiles × points.
+class LocalFit(Fit):
+    """Conditional quantiles at ``points``, from `local_quantile_regression`.
 
-    ``slopes`` (quantiles × points × regressors) holds the first derivatives. ``residuals`` is
-    None unless the points are the sample's own rows. ``bandwidths`` is quantiles × regressors.
+    ``fittedvalues`` and ``resid`` are labelled tables for the sample's own rows. There are no
+    ``params`` or standard errors, as each point has its own polynomial.
+
+    Attributes
+    ----------
+    fitted
+        Quantiles × points.
+    slopes
+        The first derivatives, as quantiles × points × regressors.
+    residuals
+        None unless the points are the sample's own rows.
+    points, index
+        Where the fits were made, and those points' labels.
+    bandwidths
+        Quantiles × regressors.
+    taus, names
+        The quantiles, and the regressors' names.
+    settings
+        The tuning values that were used.
+    notes
+        Reasons for distrust.
+    response, y, x, rows
+        The sample: the response's name and values, the regressors, and the rows' labels.
     """
 
     fitted: Floats
@@ -53,8 +79,57 @@ class LocalFit(Result):
     index: pd.Index
     settings: dict[str, Any]
     notes: tuple[str, ...] = ()
+    response: str = "y"
+    y: Floats | None = None
+    x: Floats | None = None
+    rows: pd.Index | None = None
 
     _figure = "qregime.plots.fits:local_curves"
+
+    def predict(self, x: Data) -> Floats:
+        """The conditional quantiles at new points, by local fits with the same bandwidths.
+
+        Parameters
+        ----------
+        x
+            Points, matched to the regressors by name as in `QuantileFit.predict`.
+
+        Returns
+        -------
+        numpy.ndarray
+            Quantiles × points.
+        """
+        return self._refit(matching_rows(x, self.names, "x")).fitted
+
+    def _refit(self, at: Floats | None) -> "LocalFit":
+        tuning = {key: self.settings[key] for key in ("order", "min_neighbours")}
+        x = pd.DataFrame(self.x, columns=self.names)
+        return local_quantile_regression(
+            self.y, x, self.taus, bandwidth=self.bandwidths, at=at, **tuning
+        )
+
+    def _estimates(self) -> tuple[pd.Index, Floats, Floats]:
+        raise AttributeError(
+            "A local fit has no coefficients common to all points. Its fitted quantiles are in "
+            "fitted, and their derivatives in slopes."
+        )
+
+    def _observations(self) -> tuple[Floats | None, Floats | None]:
+        with quietly():
+            own = self._refit(None) if self.residuals is None else self
+        return own.fitted, own.residuals
+
+    def _rows(self) -> pd.Index:
+        return self.index if self.rows is None else self.rows
+
+    def _overview(self) -> pd.DataFrame:
+        """A few of the points, spread evenly along the first regressor."""
+        ranks = (
+            np.linspace(0, len(self.points) - 1, min(len(self.points), POINTS_SHOWN))
+            .round()
+            .astype(int)
+        )
+        return self.to_frame().iloc[np.argsort(self.points[:, 0], kind="stable")[ranks]]
 
     def to_frame(self) -> pd.DataFrame:
         """One row a point: its coordinates, then its fitted quantiles."""
@@ -63,7 +138,11 @@ class LocalFit(Result):
 
     def _headline(self) -> list[str]:
         order, names = self.settings["order"], ", ".join(self.names)
-        return [f"Local polynomial quantile regression of order {order}", f"Regressors: {names}"]
+        return [
+            f"Local polynomial quantile regression of order {order}",
+            f"Regressors: {names}; fitted quantiles at {min(len(self.points), POINTS_SHOWN)} of "
+            f"{len(self.points)} points",
+        ]
 
 
 def undersmoothed_bandwidths(n: int, regressors: int, taus: Floats) -> Floats:
@@ -109,6 +188,7 @@ def _given_bandwidths(bandwidth: Data, taus: Floats, regressors: int) -> Floats:
     return widths.copy()
 
 
+@noted
 @single_threaded_blas
 def local_quantile_regression(
     y: Data,
@@ -128,17 +208,38 @@ def local_quantile_regression(
     ----------
     y, x
         The response, and one or more regressors without a constant.
+    taus
+        Quantiles, strictly between 0 and 1.
     order
         The polynomial's degree: 0 is local constant, 1 local linear.
     bandwidth
         h in each regressor's units. The default is Su and Xiao's undersmoothed rule,
         s·n^(−1/(3.5·d))·[τ(1 − τ)/φ(Φ⁻¹(τ))²]^(1/5) for d regressors of standard deviation s.
     at
-        Where to fit; by default at the sample's rows.
+        Where to fit; by default at the sample's rows. Named columns are matched to x by name.
     min_neighbours
         An isolated point's window is widened to 1.05 times the distance that takes in this many
         rows. The default is twice the polynomial's terms. Terms that a window still cannot
         tell apart (tied regressors) are left out, the highest first.
+
+    Returns
+    -------
+    LocalFit
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import qregime
+    >>> x = np.linspace(-2, 2, 400)
+    >>> y = x**2 + 0.1 * np.random.default_rng(0).standard_normal(400)
+    >>> fit = qregime.local_quantile_regression(y, x, 0.5, at=[-1.0, 0.0, 1.0])
+    >>> fit.fitted.round().tolist()
+    [[1.0, 0.0, 1.0]]
+
+    References
+    ----------
+    Su and Xiao (2009), Testing structural change in conditional distributions via quantile
+    regressions, working paper, section 2.2.
     """
     quantiles, response = as_taus(taus), as_vector(y, "y")
     regressors, names = as_columns(x, "x", index_of(y), response.size)
@@ -153,9 +254,14 @@ def local_quantile_regression(
             f"Too few rows: {n} for a local polynomial of {terms} terms and {needed} neighbours. "
             "Use more rows, fewer regressors or a lower order."
         )
-    points = regressors if at is None else as_columns(at, "at")[0]
-    if points.shape[1] != d:
-        raise InputError(f"at must have x's {d} columns, not {points.shape[1]}.")
+    check_sample_size(n, terms, quantiles)
+    points = regressors if at is None else matching_rows(at, names, "at")
+    outside = (points < regressors.min(axis=0)) | (points > regressors.max(axis=0))
+    if outside.any():
+        caution(
+            f"{outside.any(axis=1).sum()} of the {len(points)} points lie outside the range of "
+            f"{names[outside.any(axis=0).argmax()]}, where a local fit only extrapolates."
+        )
     if bandwidth is None:
         deviations = spreads * math.sqrt(n / (n - 1))
         widths = undersmoothed_bandwidths(n, d, quantiles)[:, None] * deviations
@@ -198,7 +304,8 @@ def local_quantile_regression(
         gaps = (response - centre) / scale - coef[..., 0]
         on_fit = np.abs(gaps) <= terms * ZERO_TOLERANCE * (1 + np.abs(coef).max(axis=-1))
         residuals = np.where(on_fit, 0.0, scale * gaps)
-    index = index_of(at if at is not None else y if index_of(y) is not None else x)
+    sample = shared_index(y, x)
+    index = sample if at is None else index_of(as_table(at, names, "at"))
     return LocalFit(
         fitted=fitted,
         slopes=scale * slopes,
@@ -213,6 +320,12 @@ def local_quantile_regression(
             "min_neighbours": needed,
             "widened_points": max(f[2] for f in fits),
         },
+        # Separate local fits cross so commonly that it is a note, and never a warning.
+        notes=crossing_notes(fitted, quantiles, usual=1),
+        response=response_name(y),
+        y=response.copy(),
+        x=regressors.copy(),
+        rows=pd.RangeIndex(n) if sample is None else sample,
     )
 
 

@@ -29,8 +29,6 @@ def fit_location_scale(y: Floats, X: Floats, scale: Scale) -> tuple[Floats, Floa
 def _fit_scale(sizes: Floats, Q: Floats, scale: Scale) -> Floats:
     """Minimise Σ log h + size/h by Fisher scoring, halving steps to keep h positive."""
     h = np.ones(sizes.size)
-    if scale == "linear" and not np.allclose(Q @ (Q.T @ h), h):
-        raise UnsuitableDataError("scale='linear' needs a constant among the columns of X.")
     loss = float(sizes.sum())
     for _ in range(200):
         design = Q / h[:, None] if scale == "linear" else Q

@@ -3,11 +3,21 @@
 from pkgutil import resolve_name
 from typing import Any
 
+import matplotlib
 from matplotlib.figure import Figure
 
+from qregime.plots.host import hosted
 from qregime.plots.style import figure_style
 
 
 def plot_result(result: Any, ax: Any = None) -> Figure:
-    with figure_style():
-        return resolve_name(result._figure)(result)  # type: ignore[no-any-return]
+    """Draw in the project's style in a new figure, or in the user's style on their axes."""
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        # Starts the backend. A notebook's settings would be undone if it started inside a style.
+        plt.draw_if_interactive()
+    style = figure_style() if ax is None else matplotlib.rc_context({"text.parse_math": False})
+    with hosted(ax), style:
+        figure: Figure = resolve_name(result._figure)(result)
+    return figure

@@ -10,7 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 
+from qregime.core.time_order import dates_of, period_numbers
+from qregime.errors import InputError
+from qregime.plots.host import is_borrowed
+from qregime.plots.outliers import limit_outliers
 from qregime.plots.style import OURS, date_axis, new_figure, shade_recessions
+from qregime.terms import term_in_words
 
 QUANTILE = "Quantile τ"
 MOST_PANELS = 9
@@ -23,12 +28,8 @@ def panels(
     columns = 2 if count in (2, 4) else min(count, 3)
     rows = math.ceil(count / columns)
     height = 2.8 if rows == 1 else 0.6 + row_height * rows
-    figure, grid = new_figure(rows, columns, height=height, sharex=sharex)
-    axes = list(grid.ravel())
-    for k in range(count, len(axes)):
-        axes[k].remove()
-        axes[k - columns].tick_params(labelbottom=True)
-    return figure, axes[:count]
+    figure, grid = new_figure(rows, columns, height=height, sharex=sharex, count=count)
+    return figure, list(grid.flat[:count])
 
 
 def shown_quantiles(taus: np.ndarray) -> np.ndarray:
@@ -41,13 +42,17 @@ def times(index: pd.Index) -> Any:
     """An index as something to plot against: dates, numbers, or else positions."""
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp().to_numpy()
-    return index.to_numpy() if index.dtype.kind in "Miuf" else np.arange(len(index))
+    if index.dtype.kind in "Miuf":
+        return index.to_numpy()
+    return np.arange(len(index)) if (dates := dates_of(index)) is None else dates.to_numpy()
 
 
 def finish_time_axis(ax: Axes, index: pd.Index, recessions: bool, narrow: bool = False) -> str:
     """Format a horizontal axis of dates or rows, and return its label."""
-    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+    if dates_of(index) is None:
         return "Row"
+    if index.dtype.kind in "iuf":
+        return "Date"
     date_axis(ax)
     if narrow:
         ax.xaxis.set_major_locator(AutoDateLocator(minticks=2, maxticks=5))
@@ -58,14 +63,21 @@ def finish_time_axis(ax: Axes, index: pd.Index, recessions: bool, narrow: bool =
 
 def with_gaps(values: Any, index: pd.Index) -> tuple[Any, Any]:
     """Times and values, with NaN at absent periods so that no line is drawn across a gap."""
-    series = pd.Series(values, index)
-    if isinstance(index, pd.PeriodIndex):
-        series = series.reindex(pd.period_range(index[0], index[-1]))
-    return times(series.index), series.to_numpy()
+    when, values = times(index), np.asarray(values, float)
+    try:
+        after = np.flatnonzero(np.diff(period_numbers(index, len(index))) > 1) + 1
+    except InputError:  # Dates that repeat, or are out of order, have no gaps to speak of.
+        return when, values
+    return np.insert(when, after, when[after]), np.insert(values, after, np.nan)
 
 
 def label_panels(figure: Figure, axes: list[Axes], x: str = "", y: str = "") -> None:
     """Label the axes that all panels share."""
+    if is_borrowed():
+        for ax in axes:
+            ax.set_xlabel(ax.get_xlabel() or x)
+        axes[0].set_ylabel(axes[0].get_ylabel() or y)
+        return
     if x:
         figure.supxlabel(x)
     if y:
@@ -77,14 +89,26 @@ def shared_legend(figure: Figure, *axes: Axes, columns: int = 4) -> None:
     for ax in axes:
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend([*entries.values()], [*entries], loc="outside upper center", ncols=columns)
+    if entries and is_borrowed():
+        axes[0].legend([*entries.values()], [*entries], fontsize="small")
+    elif entries:
+        figure.legend([*entries.values()], [*entries], loc="outside upper center", ncols=columns)
+
+
+def draw_series(
+    ax: Axes, values: pd.Series, label: str, recessions: bool, color: str = OURS
+) -> bool:
+    """Draw a series with its gaps, on an axis that outliers do not stretch; say if any are cut."""
+    when, heights = with_gaps(values.to_numpy(), values.index)
+    ax.plot(when, heights, color=color, linewidth=0.7)
+    ax.margins(x=0.01)
+    ax.set(xlabel=finish_time_axis(ax, values.index, recessions), ylabel=wrapped(label))
+    return limit_outliers(ax, when, heights)
 
 
 def series_figure(values: pd.Series, label: str, recessions: bool) -> Figure:
     figure, ((ax,),) = new_figure(height=2.6)
-    ax.plot(*with_gaps(values.to_numpy(), values.index), color=OURS, linewidth=0.7)
-    ax.margins(x=0.01)
-    ax.set(xlabel=finish_time_axis(ax, values.index, recessions), ylabel=wrapped(label))
+    draw_series(ax, values, label, recessions)
     return figure
 
 
@@ -94,3 +118,7 @@ def wrapped(label: str, width: int = 34) -> str:
 
 def in_units(label: str, units: str) -> str:
     return f"{label} ({units[:1].lower()}{units[1:]})" if units else label
+
+
+def threshold_label(variable: object, units: str = "") -> str:
+    return in_units(f"Threshold in {term_in_words(str(variable), capital=False)}", units)

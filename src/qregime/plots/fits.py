@@ -11,14 +11,18 @@ from qregime.plots.axes import (
     QUANTILE,
     finish_time_axis,
     in_units,
+    label_panels,
     panels,
     shared_legend,
     shown_quantiles,
+    threshold_label,
     times,
     with_gaps,
     wrapped,
 )
+from qregime.plots.outliers import limit_outliers
 from qregime.plots.style import BAND, HIGH, LOW, OURS, PUBLISHED, REFERENCE, SEQUENTIAL, new_figure
+from qregime.terms import term_in_words
 
 Z_95 = 1.959964
 
@@ -43,25 +47,25 @@ def coefficients(fit: Any) -> Figure:
     for k, (ax, name) in enumerate(zip(axes, fit.names, strict=True)):
         _estimates(ax, fit.taus, fit.coef[:, k], fit.std_errors[:, k], color=OURS)
         ax.axhline(0, color=REFERENCE, linewidth=0.6)
-        ax.set_title(name)
-    figure.supxlabel(QUANTILE)
-    figure.supylabel("Coefficient")
+        ax.set_title(term_in_words(name))
+    label_panels(figure, axes, QUANTILE, "Coefficient")
     return figure
 
 
 def regimes(fit: Any, mean_fit: Any = None, units: str = "") -> Figure:
     """Both regimes' coefficients and the threshold, with any least-squares fit as flat lines."""
     figure, axes = panels(len(fit.names) + 1)
+    variable = term_in_words(fit.variable)
     sides = (("low", "≤", LOW, "o"), ("high", ">", HIGH, "s"))
     for k, name in enumerate(fit.names):
         for regime, sign, color, marker in sides:
             values, errors = (getattr(fit, f"{a}_{regime}")[:, k] for a in ("coef", "std_errors"))
-            label = f"Regime {fit.variable} {sign} γ"
+            label = f"{variable} {sign} γ"
             _estimates(axes[k], fit.taus, values, errors, color=color, marker=marker, label=label)
             if mean_fit is not None:
                 level = getattr(mean_fit, f"coef_{regime}")[k]
                 axes[k].axhline(level, color=color, linestyle="--", linewidth=0.9)
-        axes[k].set(title=name, ylabel="Coefficient")
+        axes[k].set(title=term_in_words(name), ylabel="Coefficient")
     _curve(axes[-1], fit.taus, fit.threshold, *fit.interval.T, color=REFERENCE)
     if mean_fit is not None:
         axes[-1].axhline(
@@ -71,26 +75,31 @@ def regimes(fit: Any, mean_fit: Any = None, units: str = "") -> Figure:
             linewidth=0.9,
             label="Least squares",
         )
-    axes[-1].set(title="Threshold γ", ylabel=wrapped(in_units(fit.variable, units), 26))
-    figure.supxlabel(QUANTILE)
+    axes[-1].set(title="Threshold γ", ylabel=wrapped(in_units(variable, units), 26))
+    label_panels(figure, axes, QUANTILE)
     shared_legend(figure, axes[0], axes[-1])
     return figure
 
 
 def loss_profiles(fit: Any, units: str = "", published: Any = None) -> Figure:
-    shown = shown_quantiles(fit.taus)
-    figure, axes = panels(shown.size, row_height=1.5)
-    for ax, k in zip(axes, shown, strict=True):
-        ax.step(fit.grid, fit.loss_profile[k], where="post", color=OURS, linewidth=0.9)
-        ax.plot(fit.threshold[k], fit.loss[k], "o", color=OURS, markersize=4, label="Estimate")
-        limit = f"Limit of the {100 * fit.settings['level']:g}% interval"
-        ax.axhline(fit.interval_loss[k], color=REFERENCE, linestyle=":", label=limit)
+    """The loss against the threshold at each quantile, or its sum if the threshold is common."""
+    shown = [([k], f"τ = {fit.taus[k]:g}") for k in shown_quantiles(fit.taus)]
+    if fit.settings.get("common") and fit.taus.size > 1:
+        shown = [(list(range(fit.taus.size)), "Summed over the quantiles")]
+    figure, axes = panels(len(shown), row_height=1.5)
+    for ax, (rows, title) in zip(axes, shown, strict=True):
+        profile, least = fit.loss_profile[rows].sum(axis=0), fit.loss[rows].sum()
+        ax.step(fit.grid, profile, where="post", color=OURS, linewidth=0.9)
+        ax.plot(fit.threshold[rows[0]], least, "o", color=OURS, markersize=4, label="Estimate")
+        if "level" in fit.settings:
+            limit = f"Limit of the {100 * fit.settings['level']:g}% interval"
+            ax.axhline(fit.interval_loss[rows].sum(), color=REFERENCE, linestyle=":", label=limit)
         if published is not None:
-            ax.axvline(published[k], color=PUBLISHED, linestyle="--", label="Published threshold")
-        ax.set_title(f"τ = {fit.taus[k]:g}")
+            at = published[rows[0]]
+            ax.axvline(at, color=PUBLISHED, linestyle="--", label="Published threshold")
+        ax.set_title(title)
         ax.ticklabel_format(axis="y", useOffset=False)
-    figure.supxlabel(in_units(f"Threshold in {fit.variable}", units))
-    figure.supylabel("Check loss")
+    label_panels(figure, axes, threshold_label(fit.variable, units), "Check loss")
     shared_legend(figure, axes[0])
     return figure
 
@@ -99,14 +108,14 @@ def mean_loss_profile(fit: Any) -> Figure:
     figure, ((ax,),) = new_figure()
     ax.step(fit.grid, fit.loss_profile, where="post", color=OURS)
     ax.plot(fit.threshold, fit.loss, "o", color=OURS)
-    ax.set(xlabel=f"Threshold in {fit.variable}", ylabel="Sum of squared residuals")
+    ax.set(xlabel=threshold_label(fit.variable), ylabel="Sum of squared residuals")
     return figure
 
 
-def breaks(fit: Any, label: str = "y", recessions: bool = False) -> Figure:
+def breaks(fit: Any, label: str | None = None, recessions: bool = False) -> Figure:
     """The series, the outermost fitted quantiles, and each break with its interval."""
     figure, ((ax,),) = new_figure(height=3.0)
-    when = times(fit.index)
+    when, label = times(fit.index), label or getattr(fit, "response", "y")
     ax.plot(*with_gaps(fit.y, fit.index), color=REFERENCE, linewidth=0.6, label="Series")
     low, high = fit.taus.argmin(), fit.taus.argmax()
     named = " to ".join(dict.fromkeys(f"{fit.taus[k]:g}" for k in (low, high)))
@@ -123,6 +132,7 @@ def breaks(fit: Any, label: str = "y", recessions: bool = False) -> Figure:
         style = {"color": HIGH, "marker": "|", "transform": ax.get_xaxis_transform()}
         ax.plot(when[ends - 1], [height, height], **style)
     ax.set(xlabel=finish_time_axis(ax, fit.index, recessions), ylabel=wrapped(label))
+    limit_outliers(ax, when, fit.y)
     shared_legend(figure, ax)
     return figure
 
@@ -138,7 +148,7 @@ def local_curves(fit: Any) -> Figure:
             ax.plot(
                 column[order], fit.fitted[k, order], marks, markersize=2, color=color, label=label
             )
-        ax.set(xlabel=name, ylabel="Fitted quantile")
+        ax.set(xlabel=term_in_words(name), ylabel=wrapped(f"Fitted quantile of {fit.response}"))
     shared_legend(figure, axes[0], columns=5)
     return figure
 

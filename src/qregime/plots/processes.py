@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 from qregime.plots.axes import (
     QUANTILE,
     finish_time_axis,
-    in_units,
+    label_panels,
     panels,
     shared_legend,
     shown_quantiles,
+    threshold_label,
     times,
 )
 from qregime.plots.style import BAND, HIGH, OURS, SEQUENTIAL, new_figure
@@ -45,7 +46,7 @@ def heat_map(test: Any, units: str = "") -> Figure:
     figure, ((ax,),) = new_figure(height=3.2)
     rows = np.arange(order.size + 1) - 0.5
     mesh = ax.pcolormesh(_edges(thresholds), rows, values, cmap=SEQUENTIAL, vmin=0, rasterized=True)
-    bar = figure.colorbar(mesh, ax=ax, label="Statistic")
+    bar = ax.figure.colorbar(mesh, ax=ax, label="Statistic")
     critical = test.critical_values[0.05]
     row, column = np.nonzero(values > critical)
     if row.size:
@@ -55,7 +56,7 @@ def heat_map(test: Any, units: str = "") -> Figure:
         shared_legend(figure, ax)
     ticks = range(0, order.size, 1 + order.size // 12)
     ax.set_yticks(ticks, [f"{test.taus[order[k]]:g}" for k in ticks])
-    ax.set(xlabel=in_units(f"Threshold in {test.process.axis.name}", units), ylabel=QUANTILE)
+    ax.set(xlabel=threshold_label(test.process.axis.name, units), ylabel=QUANTILE)
     ax.grid(False)
     return figure
 
@@ -66,7 +67,7 @@ def paths(test: Any, units: str = "", recessions: bool = False, scale: float = 1
     shown = shown_quantiles(test.taus) if test.taus.size else np.zeros(1, int)
     figure, axes = panels(shown.size, row_height=1.4)
     when, joint = times(axis), scale * test.critical_values[0.05]
-    label = in_units(f"Threshold in {axis.name}", units)
+    label = threshold_label(axis.name, units)
     for ax, k in zip(axes, shown, strict=True):
         own = scale * test.quantile_critical_values[0.05][k] if test.taus.size else joint
         if np.isfinite(own):
@@ -80,8 +81,7 @@ def paths(test: Any, units: str = "", recessions: bool = False, scale: float = 1
         ax.margins(x=0)
         if test.process.label == "date":
             label = finish_time_axis(ax, axis, recessions, narrow=shown.size > 1)
-    figure.supxlabel(label)
-    figure.supylabel("Statistic")
+    label_panels(figure, axes, label, "Statistic")
     shared_legend(figure, axes[0])
     return figure
 

@@ -1,8 +1,9 @@
-"""The one look of all figures. Nothing here leaves matplotlib's settings changed."""
+"""The one look of all figures. It leaves matplotlib's settings as they were."""
 
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib.style
@@ -15,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from numpy.typing import NDArray
 
+from qregime.plots.host import current_host
 from qregime.plots.recessions import RECESSIONS
 
 WIDTH = 6.5  # inches: the text width of a journal page
@@ -63,12 +65,22 @@ _SETTINGS: dict[str, Any] = {
     "savefig.dpi": 200,
 }
 
+_IS_STYLED: ContextVar[bool] = ContextVar("is_styled", default=False)
+
 
 @contextmanager
 def figure_style() -> Iterator[None]:
     """Draw in the project's style, whatever the user's matplotlibrc says, inside this block."""
-    with matplotlib.style.context(["default", _SETTINGS]):
+    # Checking every setting takes milliseconds, and one figure enters this block many times.
+    if _IS_STYLED.get():
         yield
+        return
+    token = _IS_STYLED.set(True)
+    try:
+        with matplotlib.style.context(["default", _SETTINGS]):
+            yield
+    finally:
+        _IS_STYLED.reset(token)
 
 
 class _StyledFigure(Figure):
@@ -84,10 +96,18 @@ class _StyledFigure(Figure):
             super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:
-        """Show in a notebook that has never imported pyplot."""
+        """Show in a notebook, and only once: pyplot would show it again when the cell ends."""
         image = io.BytesIO()
         self.savefig(image, format="png", dpi=120)
+        if self.canvas.manager is not None and "inline" in matplotlib.get_backend():
+            import matplotlib.pyplot as plt
+
+            plt.close(self)
         return image.getvalue()
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, bytes]:
+        """The inline backend's own printer of figures outranks `_repr_png_`, but not this."""
+        return {"image/png": self._repr_png_()}
 
 
 def new_figure(
@@ -97,18 +117,32 @@ def new_figure(
     height: float | None = None,
     sharex: bool = False,
     sharey: bool = False,
+    count: int | None = None,
 ) -> tuple[Figure, NDArray[Any]]:
     """Start a figure of journal width and ``height`` inches, with a rows × columns array of axes.
 
-    Call it, and fill the axes, inside `figure_style`.
+    Call it, and fill the axes, inside `figure_style`. With ``count``, only so many places of the
+    grid are filled. Only under a result's ``plot()`` does it touch pyplot, or the user's axes.
     """
+    count, host = count or rows * columns, current_host()
+    if host is not None and host.axes:
+        return host.grid(rows, columns, count)
     if height is None:
         height = min(0.9 + rows * (2.1 if columns < 3 else 1.6), 8.5)
     with figure_style():
-        figure = _StyledFigure(figsize=(WIDTH, height), layout="constrained")
-        FigureCanvasAgg(figure)
-        axes = figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False)
-    return figure, axes
+        if host is None:
+            figure: Figure = _StyledFigure(figsize=(WIDTH, height), layout="constrained")
+            FigureCanvasAgg(figure)
+        else:
+            import matplotlib.pyplot as plt
+
+            size = WIDTH, height
+            figure = plt.figure(figsize=size, layout="constrained", FigureClass=_StyledFigure)
+        grid = figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False)
+        for k in range(count, grid.size):
+            grid.flat[k].remove()
+            grid.flat[k - columns].tick_params(labelbottom=True)
+    return figure, grid
 
 
 def date_axis(ax: Axes) -> None:

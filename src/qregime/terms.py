@@ -1,0 +1,27 @@
+"""The names of regressors, in words for figures and tables."""
+
+import re
+
+_CONSTANT_NAMES = ("const", "constant", "intercept", "(intercept)", "_cons")
+_OWN_LAG = re.compile(r"lag(\d+)")
+# How a study and a formula name the lag of another series.
+_LAGS_OF_A_SERIES = (re.compile(r"(.+) lag(\d+)"), re.compile(r"lag\(([^(),]+), ?(\d+)\)"))
+
+
+def is_constant_name(name: str) -> bool:
+    return name.lower() in _CONSTANT_NAMES
+
+
+def term_in_words(name: str, *, capital: bool = True) -> str:
+    """Write const as "Constant", lag1 as "Lag 1" and lag(oil, 2) as "oil, lag 2"; keep the rest.
+
+    Without ``capital``, the words suit the middle of a sentence.
+    """
+    if name == "const":
+        return "Constant" if capital else "the constant"
+    if own := _OWN_LAG.fullmatch(name):
+        return f"{'Lag' if capital else 'lag'} {own[1]}"
+    for pattern in _LAGS_OF_A_SERIES:
+        if other := pattern.fullmatch(name):
+            return f"{other[1]}, lag {other[2]}" if capital else f"lag {other[2]} of {other[1]}"
+    return name
