@@ -1,5 +1,6 @@
 import io
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -23,6 +24,7 @@ CALLS = {
     "specification": lambda y, X, q, taus: qregime.specification_test(y, X, taus, **DRAWS),
     "subsampling": lambda y, X, q, taus: qregime.specification_test(y, X, taus, "subsampling"),
     "location": lambda y, X, q, taus: qregime.location_scale_test(y, X, taus=taus, **DRAWS),
+    "slopes": lambda y, X, q, taus: qregime.slope_test(y, X, taus, "zero", **DRAWS),
     "gradient": lambda y, X, q, taus: qregime.stability_test(y, X, taus, **DRAWS),
     "dw": lambda y, X, q, taus: qregime.stability_test(y, X, taus, "dw", **DRAWS),
     "distribution": lambda y, X, q, taus: qregime.distribution_change_test(y, q, taus, **DRAWS),
@@ -41,11 +43,15 @@ def design():
 @pytest.mark.parametrize("name", CALLS)
 def test_every_result_draws_its_numbers(name, labelled, design):
     data = (*design, [0.7, 0.3]) if labelled else (*map(np.asarray, design), 0.5)
-    figure = CALLS[name](*data).plot()
+    lent = None if labelled else plt.subplots()[1]
+    figure = CALLS[name](*data).plot(lent)
     ax = figure.axes[0]
     assert ax.get_ylabel() or figure.get_supylabel()
     assert np.isfinite(ax.dataLim.get_points()).all()
-    if labelled:
+    if not labelled:
+        assert ax is lent
+        assert not (figure.legends or figure.get_supxlabel())
+    else:
         figure.set_layout_engine(None)
         figure.savefig(io.BytesIO(), format="raw", dpi=30)
 

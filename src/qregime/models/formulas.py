@@ -211,7 +211,7 @@ def _refuse_bare_powers(formula: str) -> None:
 
 
 def _refuse_disguised_columns(parsed: Any, table: pd.DataFrame) -> None:
-    """Numbers that were read as text, and dates, would silently turn into dummies or huge values."""
+    """Numbers that were read as text, and dates, would silently turn into dummies."""
     for factor in {str(f.expr) for side in parsed for term in side for f in term.factors}:
         if factor not in table or (column := table[factor].dropna()).dtype.kind in "fiub":
             continue
