@@ -90,6 +90,6 @@ def _later_day(dates: pd.DatetimeIndex, day: pd.Timestamp, steps: int, span: int
         at_end = bool(dates.is_month_end.all())
         return day + (pd.offsets.MonthEnd(count) if at_end else pd.DateOffset(months=count))
     usual = pd.Timedelta((dates[1:] - dates[:-1]).to_series().median())
-    if usual == pd.Timedelta(days=1) and (dates.dayofweek < 5).all():
+    if usual == pd.Timedelta(days=1) and (dates.day_of_week < 5).all():
         return day + pd.offsets.BDay(steps)
     return day + steps * usual
