@@ -28,8 +28,9 @@ def test_plot_is_shown_by_pyplot_and_a_report_is_not(fit):
 def test_a_notebook_shows_a_figure_once(fit, monkeypatch):
     figure = fit.plot()
     monkeypatch.setattr(matplotlib, "get_backend", lambda: "inline")
-    assert figure._repr_mimebundle_()["image/png"].startswith(b"\x89PNG")
+    figure._repr_mimebundle_()
     assert plt.get_fignums() == []
+    assert figure._repr_png_().startswith(b"\x89PNG")
 
 
 def test_panels_stay_inside_the_lent_axes(fit):

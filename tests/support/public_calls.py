@@ -63,6 +63,9 @@ CALLS = {
     "threshold_model": _plain(
         qregime.specification_test, model=qregime.threshold_model(1), **_SUBSAMPLING
     ),
+    **{h: _plain(qregime.slope_test, hypothesis=h, draws=300) for h in ("symmetric", "zero")},
+    "slopes_wald": _plain(qregime.slope_test, method="wald", se="nid"),
+    "equal": _plain(qregime.slope_test, draws=300),
     "location": _plain(qregime.location_scale_test, draws=300),
     "linear_scale": _plain(qregime.location_scale_test, scale="linear", draws=300),
     "exponential_scale": _plain(qregime.location_scale_test, scale="exponential", draws=300),

@@ -1,5 +1,6 @@
 """Figures of the library's results. Reports and the results' own ``plot()`` share them."""
 
+from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
@@ -20,4 +21,14 @@ def plot_result(result: Any, ax: Any = None) -> Figure:
     style = figure_style() if ax is None else matplotlib.rc_context({"text.parse_math": False})
     with hosted(ax), style:
         figure: Figure = resolve_name(result._figure)(result)
+    figure._repr_mimebundle_ = partial(_show_once, figure)  # type: ignore[attr-defined]
     return figure
+
+
+def _show_once(figure: Figure, **_: Any) -> dict[str, Any]:
+    """A notebook calls this as it shows a cell's value, which pyplot must then not show again."""
+    if "inline" in matplotlib.get_backend():
+        import matplotlib.pyplot as plt
+
+        plt.close(figure)
+    return {}

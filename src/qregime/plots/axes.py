@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator
 from matplotlib.figure import Figure
 
 from qregime.core.time_order import dates_of, period_numbers
@@ -29,7 +28,12 @@ def panels(
     rows = math.ceil(count / columns)
     height = 2.8 if rows == 1 else 0.6 + row_height * rows
     figure, grid = new_figure(rows, columns, height=height, sharex=sharex, count=count)
-    return figure, list(grid.flat[:count])
+    axes = list(grid.flat[:count])
+    if rows > 1 and not is_borrowed():
+        # Ticks are most of what a small panel costs to draw, and it has room for few.
+        for ax in axes:
+            ax.locator_params(axis="y", nbins=4)
+    return figure, axes
 
 
 def shown_quantiles(taus: np.ndarray) -> np.ndarray:
@@ -53,9 +57,7 @@ def finish_time_axis(ax: Axes, index: pd.Index, recessions: bool, narrow: bool =
         return "Row"
     if index.dtype.kind in "iuf":
         return "Date"
-    date_axis(ax)
-    if narrow:
-        ax.xaxis.set_major_locator(AutoDateLocator(minticks=2, maxticks=5))
+    date_axis(ax, narrow)
     if recessions:
         shade_recessions(ax)
     return "Date"

@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.rcsetup import cycler
 from numpy.typing import NDArray
 
@@ -44,6 +45,9 @@ _SETTINGS: dict[str, Any] = {
     "axes.spines.right": False,
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
+    # A fixed height saves measuring the axes at each draw. Plain numbers keep that place free.
+    "axes.titley": 1.0,
+    "axes.formatter.limits": (-7, 10),
     "axes.formatter.useoffset": False,
     "axes.xmargin": 0.02,
     "xtick.labelsize": 9,
@@ -96,18 +100,21 @@ class _StyledFigure(Figure):
             super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:
-        """Show in a notebook, and only once: pyplot would show it again when the cell ends."""
+        """Show in a notebook whose backend does not draw figures itself."""
         image = io.BytesIO()
         self.savefig(image, format="png", dpi=120)
-        if self.canvas.manager is not None and "inline" in matplotlib.get_backend():
-            import matplotlib.pyplot as plt
-
-            plt.close(self)
         return image.getvalue()
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, bytes]:
-        """The inline backend's own printer of figures outranks `_repr_png_`, but not this."""
-        return {"image/png": self._repr_png_()}
+
+class _FinalLayout(ConstrainedLayoutEngine):
+    """Lays out a figure that is finished, and spares each draw the placing of empty labels."""
+
+    def execute(self, fig: Figure) -> Any:
+        for ax in fig.axes:
+            for axis in (ax.xaxis, ax.yaxis):
+                if not axis.get_label_text():
+                    axis.set_label_coords(0.5, 0.5)
+        return super().execute(fig)
 
 
 def new_figure(
@@ -131,7 +138,7 @@ def new_figure(
         height = min(0.9 + rows * (2.1 if columns < 3 else 1.6), 8.5)
     with figure_style():
         if host is None:
-            figure: Figure = _StyledFigure(figsize=(WIDTH, height), layout="constrained")
+            figure: Figure = _StyledFigure(figsize=(WIDTH, height), layout=_FinalLayout())
             FigureCanvasAgg(figure)
         else:
             import matplotlib.pyplot as plt
@@ -145,12 +152,24 @@ def new_figure(
     return figure, grid
 
 
-def date_axis(ax: Axes) -> None:
+class _RoundDates(dates.AutoDateLocator):
+    """Remembers its ticks, which are slow to find and are asked for some twenty times a figure."""
+
+    def __init__(self, narrow: bool) -> None:
+        super().__init__(minticks=2 if narrow else 3, maxticks=6 if narrow else 11)
+        # The default steps include 4 and 40 years, which give unfamiliar dates.
+        self.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 25, 50, 100, 200, 500, 1000]
+        self._found: tuple[Any, Any] = (None, None)
+
+    def __call__(self) -> Any:
+        if (view := self.viewlim_to_dt()) != self._found[0]:
+            self._found = view, super().__call__()
+        return self._found[1]
+
+
+def date_axis(ax: Axes, narrow: bool = False) -> None:
     """Label the horizontal axis, which holds datetimes, with round calendar dates."""
-    narrow = ax.get_position().width < 0.5
-    locator = dates.AutoDateLocator(minticks=2 if narrow else 3, maxticks=6 if narrow else 11)
-    # The default steps include 4 and 40 years, which give unfamiliar dates.
-    locator.intervald[dates.YEARLY] = [1, 2, 5, 10, 20, 25, 50, 100, 200, 500, 1000]
+    locator = _RoundDates(narrow or ax.get_position().width < 0.5)
     ax.xaxis_date()
     ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
