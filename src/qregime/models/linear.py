@@ -185,9 +185,12 @@ def quantile_regression(
     >>> growth = qregime.load_series(fred="GDPC1", transform="annualized_growth")[:"2019"]
     >>> fit = qregime.quantile_regression(*qregime.lagged(growth, 1), [0.1, 0.5, 0.9])
     >>> fit.params.round(2)
-    XXX
+    tau     0.1   0.5   0.9
+    term
+    const -2.63  2.12  5.72
+    lag1   0.43  0.32  0.41
     >>> fit.predict({"const": 1, "lag1": 2.0}).round(1).ravel().tolist()
-    XXX
+    [-1.8, 2.8, 6.5]
 
     References
     ----------
