@@ -34,7 +34,7 @@ def test_dates_beat_every_other_partition(kind):
 @pytest.mark.parametrize(("level", "c"), [(0.9, 7.7), (0.95, 11.0)])
 def test_intervals_coefficients_and_errors(level, c):
     y, X, _ = regression(180, 2, shifts=[(60, 1.5), (120, -1.5)])
-    fit = qregime.date_breaks(y, X, TAUS, 2, level=level)
+    fit = qregime.date_breaks(y, X, TAUS, 2, level=level, interval="published")
     edges = [0, *fit.breaks, 180]
     expected = [changes.break_interval(y, X, TAUS, *edges[k : k + 3], c) for k in range(2)]
     assert_array_equal(fit.intervals, expected)
@@ -71,7 +71,7 @@ def test_breaks_are_added_until_a_test_accepts(taus):
 
 def test_dates_are_the_last_of_each_regime():
     y, X, _ = labelled(*regression(80, 4, shifts=[(40, 30)]))
-    fit = qregime.date_breaks(y, X, 0.5, 1, level=0.975)
+    fit = qregime.date_breaks(y, X, 0.5, 1, level=0.975, interval="published")
     assert list(fit.dates) == [pd.Period("1969Q4")]
     row = fit.dates_frame().iloc[0]
     assert (row["row"], str(row["lower"]), str(row["upper"])) == (40, "1969Q3", "1970Q1")
@@ -105,6 +105,6 @@ def test_a_long_sample_takes_as_many_breaks_as_the_trim_allows():
     ],
 )
 def test_gdp_breaks_are_those_of_the_r_package(samples, taus, row, date, interval):
-    fit = qregime.date_breaks(*oka_qu_gdp(samples), taus)
+    fit = qregime.date_breaks(*oka_qu_gdp(samples), taus, interval="published")
     assert (list(fit.breaks), str(fit.dates[0])) == ([row], date)
     assert_array_equal(fit.intervals, [interval])

@@ -174,9 +174,8 @@ def partition_loss(y, X, taus):
 
     @cache
     def segment(start, stop):
-        if np.linalg.matrix_rank(X[start:stop]) < X.shape[1]:
-            return math.inf
-        return sum(literal.fit(y[start:stop], X[start:stop], tau).loss for tau in taus)
+        own = X[start:stop][:, X[start:stop].any(axis=0)]
+        return sum(literal.fit(y[start:stop], own, tau).loss for tau in taus)
 
     return lambda dates: sum(segment(*ends) for ends in itertools.pairwise((0, *dates, len(y))))
 

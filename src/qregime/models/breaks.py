@@ -1,22 +1,13 @@
 """Dates of structural breaks in regression quantiles (Oka and Qu, 2011)."""
 
-import itertools
-import math
-from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 
-from qregime.core.arrays import Floats, Ints
-from qregime.core.density import (
-    NORMAL,
-    gaussian_densities,
-    quotient_densities,
-    require_noise,
-    residual_bandwidths,
-)
+from qregime.core.arrays import Ints
+from qregime.core.cautions import caution, check_constant, check_ignored, check_sample_size, noted
 from qregime.core.inputs import (
     DECILES,
     Data,
@@ -24,99 +15,26 @@ from qregime.core.inputs import (
     as_regression,
     as_taus,
     check_count,
+    check_option,
     check_share,
-    check_time_order,
 )
-from qregime.core.pillow import bridge_pvalue, pillow_draws
-from qregime.core.result import Result
-from qregime.core.solver import Problem, Solution
 from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
-from qregime.core.ties import sign_scores
+from qregime.core.time_order import check_time_order, dates_of
 from qregime.errors import UnsuitableDataError
-from qregime.models.covariance import (
-    missing_error_notes,
-    quantile_covariance,
-    sandwich_covariance,
-    standard_errors,
-)
-from qregime.models.linear import coefficient_frame
+from qregime.models.break_count import Test, add_breaks
+from qregime.models.break_fit import BreakFit as BreakFit
+from qregime.models.break_intervals import DateSet, likelihood_dates, published_intervals
+from qregime.models.break_regimes import Regimes
+from qregime.models.covariance import missing_error_notes
+from qregime.models.partial_partitions import PartialPartitions
 from qregime.models.partitions import Partitions
-from qregime.models.subgradient import subgradient_paths
+from qregime.models.switching import Switching, switching_columns, switching_names
+
+Interval = Literal["likelihood", "published"]
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class BreakFit(Result):
-    """Break dates and the regimes between them.
-
-    ``breaks`` counts the rows that precede each break, and ``intervals`` (breaks × 2) is on the
-    same count. ``coef`` is regimes × quantiles × p. ``test_statistics[l]`` and ``test_pvalues[l]``
-    test l breaks against l + 1. ``loss_profile`` is the loss with one break after each of the
-    row counts in ``grid``.
-    """
-
-    breaks: Ints
-    intervals: Ints
-    loss: float
-    coef: Floats
-    std_errors: Floats
-    test_statistics: Floats
-    test_pvalues: Floats
-    grid: Ints
-    loss_profile: Floats
-    y: Floats
-    fitted: Floats
-    taus: Floats
-    names: tuple[str, ...]
-    index: pd.Index
-    settings: dict[str, Any]
-    notes: tuple[str, ...] = ()
-
-    @property
-    def dates(self) -> pd.Index:
-        """The last date of each regime that ends in a break."""
-        return self.index[self.breaks - 1]
-
-    def dates_frame(self) -> pd.DataFrame:
-        """One row a break: the last date before it, and the ends of its interval."""
-        lower, upper = (self.index[ends - 1] for ends in self.intervals.T)
-        return pd.DataFrame(
-            {"row": self.breaks, "date": self.dates, "lower": lower, "upper": upper}
-        )
-
-    def to_frame(self) -> pd.DataFrame:
-        """One row for each regime, quantile and coefficient."""
-        edges = [0, *self.breaks, len(self.index)]
-        frame = pd.concat(
-            [
-                coefficient_frame(self.coef[k], self.std_errors[k], self.taus, self.names).assign(
-                    regime=k + 1, start=self.index[start], end=self.index[stop - 1]
-                )
-                for k, (start, stop) in enumerate(itertools.pairwise(edges))
-            ],
-            ignore_index=True,
-        )
-        return frame[["regime", "start", "end", "tau", "term", "coef", "std_error"]]
-
-    def _headline(self) -> list[str]:
-        level = f"{100 * self.settings['level']:g}%"
-        return [
-            f"Structural breaks in quantiles: {self.breaks.size} in {len(self.index)} rows",
-            *(
-                f"After {row.date} ({level} interval {row.lower} to {row.upper})"
-                for row in self.dates_frame().astype(str).itertuples()
-            ),
-        ]
-
-
-@dataclass(frozen=True)
-class _Regime:
-    y: Floats
-    X: Floats
-    problem: Problem
-    fit: Solution
-
-
+@noted
 @single_threaded_blas
 def date_breaks(
     y: Data,
@@ -125,9 +43,11 @@ def date_breaks(
     n_breaks: int | None = None,
     trim: float = 0.15,
     *,
+    switching: Switching = None,
     max_breaks: int = 5,
     significance: float = 0.05,
     level: float = 0.95,
+    interval: Interval = "likelihood",
     draws: int = 9999,
     seed: Seed = 0,
 ) -> BreakFit:
@@ -136,26 +56,54 @@ def date_breaks(
     Parameters
     ----------
     y, X, taus
-        As in `quantile_regression`, with the rows in time order.
+        As in `quantile_regression`, with the rows in time order. Neighbouring rows with the same
+        label are one period, and no break separates them. A regressor that is constant within a
+        regime is left out of it.
     n_breaks
         How many breaks to date. By default, l breaks are tested against l + 1 for l = 0, 1, …
-        at ``significance``, up to ``max_breaks``: by the largest of Qu's statistics over the
-        regimes, SQ for one quantile and DQ for several. They assume no serial dependence.
+        by the largest of Qu's statistics over the regimes, SQ for one quantile and DQ for several.
+        They assume no serial dependence.
     trim
-        Each regime keeps at least round(trim·n) rows.
+        Each regime keeps at least round(trim·n) rows. If a break may lie beyond that limit, a
+        note says so, and its interval is open on that side.
+    switching
+        The names or positions of the columns whose coefficients change. By default all do.
+    max_breaks, significance
+        The most breaks that the tests may find, and each test's level.
     level
         Of the intervals for the dates.
+    interval
+        ``"likelihood"`` spans the dates that a likelihood-ratio test does not reject.
+        ``"published"`` is Oka and Qu's, which is too short for small breaks and breaks in scale.
     draws, seed
         For the limit distribution of DQ.
+
+    Returns
+    -------
+    BreakFit
+        The dates with their intervals, and each regime's coefficients.
+
+    Examples
+    --------
+    >>> import numpy as np, qregime
+    >>> series = np.random.default_rng(0).normal(size=200) + 5 * (np.arange(200) >= 120)
+    >>> qregime.date_breaks(*qregime.lagged(series, 0)).breaks.tolist()
+    [120]
+
+    References
+    ----------
+    Oka, T. and Qu, Z. (2011). Estimating structural changes in regression quantiles. Journal of
+    Econometrics 162, 248–267.
     """
     quantiles, data = as_taus(taus), as_regression(y, X)
     check_time_order(data.index)
+    switches = switching_columns(switching, data.names)
     n, p = data.X.shape
     least = round(check_share(trim, "trim", below=0.5) * n)
-    if least <= p or 2 * least > n:
+    if least <= switches.sum() or 2 * least > n:
         raise UnsuitableDataError(
-            f"Too few rows: trim {trim:g} of {n} leaves regimes of {least} rows for {p} "
-            "coefficients. Raise trim, or use more rows or fewer regressors."
+            f"Too few rows: trim {trim:g} of {n} leaves regimes of {least} rows for "
+            f"{switches.sum()} coefficients. Raise trim, or use more rows or fewer regressors."
         )
     room = n // least - 1
     if n_breaks is not None:
@@ -163,119 +111,109 @@ def date_breaks(
     most = min(check_count(max_breaks, "max_breaks", 1), room)
     check_share(significance, "significance")
     check_share(level, "level")
+    check_option(interval, "interval", get_args(Interval))
     draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
+    check_constant(data.X)
+    check_sample_size(n, p, quantiles)
 
-    def regimes_between(breaks: Ints) -> list[_Regime]:
-        parts = zip(np.split(data.y, breaks), np.split(data.X, breaks), strict=True)
-        problems = [(*part, Problem(*part)) for part in parts]
-        return [_Regime(*regime, regime[2].solve(quantiles)) for regime in problems]
-
-    partitions = Partitions(data.problem, quantiles, least)
-    breaks, tests, notes = partitions.best(n_breaks or 0), [], []
-    if breaks is None:
+    cuts = _period_ends(data.labels)
+    settings: dict[str, Any] = {"trim": trim, "level": level, "interval": interval}
+    if switches.all():
+        search = Partitions(data.problem, quantiles, cuts, least)
+    else:
+        search = PartialPartitions(data, quantiles, cuts, least, switches)
+        settings["switching"] = switching_names(switches, data.names)
+    if (breaks := search.best(n_breaks or 0)) is None:
         raise UnsuitableDataError(
-            f"Every way to place {n_breaks} break(s) leaves a regime with collinear regressors. "
-            "Ask for fewer, raise trim, or drop regressors that are constant for long."
+            f"The {cuts.size + 1} periods cannot be divided by {n_breaks} break(s) into regimes of "
+            f"at least {least} rows. Ask for fewer, or lower trim."
         )
-    regimes = regimes_between(breaks)
-    while n_breaks is None:
-        if breaks.size == 0:
-            require_noise(regimes[0].fit.residuals)
-        tests.append(_test_one_more(regimes, quantiles, draws, seed))
-        if tests[-1][1] > significance:
-            break
-        more = partitions.best(breaks.size + 1) if breaks.size < most else None
-        if more is None:
+    regimes, notes = Regimes(data, quantiles, breaks, switches), []
+    tests: list[Test] = []
+    if n_breaks is None:
+        regimes, tests = add_breaks(search, regimes, most, significance, draws, seed)
+        settings |= {"significance": significance, "max_breaks": most, "draws": draws, "seed": seed}
+        if tests[-1][1] <= significance:
             notes.append(
-                "The last test still rejects, but max_breaks, trim or collinear regressors "
-                "allow no further break."
+                "The last test still rejects, but max_breaks or trim allow no more breaks."
             )
-            break
-        breaks, regimes = more, regimes_between(more)
-    if not partitions.is_exact(breaks.size):
+    else:
+        unread = {"max_breaks": max_breaks, "significance": significance}
+        check_ignored(date_breaks, "when n_breaks is given", **unread)
+    if not search.is_exact(regimes.breaks.size):
         notes.append(
-            "The sample is too long to try every set of dates: they were found on a coarser grid, "
-            "then each was moved to its best row."
+            "Not every set of dates could be tried: they were found "
+            f"{'on a coarser grid' if switches.all() else 'from two starting points'}, then each "
+            "was moved to its best row."
         )
 
-    margins = np.array(
-        [_margins(*pair, quantiles, level, n) for pair in itertools.pairwise(regimes)], np.int64
-    ).reshape(-1, 2)
-    covariances = [
-        sandwich_covariance(r.y, r.X, r.fit.residuals, quantiles, "ker", "hall-sheather")
-        for r in regimes
-    ]
-    errors, identified = (
-        standard_errors(np.array(covariances)),
-        partitions.one_break_losses < np.inf,
-    )
-    settings = {"trim": trim, "level": level}
-    if n_breaks is None:
-        settings |= {"significance": significance, "max_breaks": most, "draws": draws, "seed": seed}
+    date_sets = [likelihood_dates(search, regimes, k, level) for k in range(regimes.breaks.size)]
+    if interval == "published":
+        intervals = published_intervals(regimes, cuts, level)
+    else:
+        intervals = np.array([dates.ends for dates in date_sets], np.int64).reshape(-1, 2)
+    notes += _edge_notes(regimes, date_sets)
+    errors = regimes.standard_errors()
+    notes += [*_left_out_notes(regimes), *missing_error_notes(errors[~np.isnan(regimes.coef)])]
     return BreakFit(
-        breaks=breaks,
-        intervals=np.clip(breaks[:, None] + margins * [-1, 1], 1, n),
-        loss=float(sum(regime.fit.loss.sum() for regime in regimes)),
-        coef=np.array([regime.fit.coef for regime in regimes]),
+        breaks=regimes.breaks,
+        intervals=intervals,
+        loss=regimes.loss,
+        coef=regimes.coef,
         std_errors=errors,
         test_statistics=np.array([test[0] for test in tests]),
         test_pvalues=np.array([test[1] for test in tests]),
-        grid=partitions.dates[identified],
-        loss_profile=partitions.one_break_losses[identified],
+        grid=search.dates,
+        loss_profile=search.one_break_losses,
         y=data.y.copy(),
-        fitted=np.hstack([regime.y - regime.fit.residuals for regime in regimes]),
+        fitted=data.y - regimes.residuals,
         taus=quantiles,
         names=data.names,
         index=data.labels,
         settings=settings,
-        notes=(*notes, *missing_error_notes(errors)),
+        notes=tuple(notes),
+        response=data.response,
+        open_ends=np.array([dates.open_ends for dates in date_sets], bool).reshape(-1, 2),
     )
 
 
-def _test_one_more(
-    regimes: list[_Regime], taus: Floats, draws: int, seed: int
-) -> tuple[float, float]:
-    """The largest statistic over the regimes, which are independent in the limit; its p-value."""
-    largest = max(
-        subgradient_paths(regime.X, sign_scores(regime.fit, taus, True)).max() for regime in regimes
-    )
-    p = regimes[0].X.shape[1]
-    if taus.size == 1:
-        statistic = largest / np.sqrt(taus * (1 - taus))
-        return float(statistic[0]), float(bridge_pvalue(statistic, p * len(regimes))[0])
-    null = pillow_draws("sup", tuple(taus), p, draws, seed).max(axis=0)
-    single = (1 + (null >= largest).sum()) / (1 + draws)
-    return float(largest), float(1 - (1 - single) ** len(regimes))
+def _period_ends(labels: pd.Index) -> Ints:
+    """How many rows precede each change of period."""
+    if isinstance(labels, pd.MultiIndex) and dates_of(labels) is None:
+        # A panel's labels are a date and a unit.
+        levels = (dates_of(labels.get_level_values(k)) for k in range(labels.nlevels))
+        in_order = (own for own in levels if own is not None and own.is_monotonic_increasing)
+        labels = next(in_order, labels)
+    changes = np.flatnonzero(np.diff(pd.factorize(labels)[0])) + 1
+    # One label for all the rows tells nothing of their dates.
+    return changes if changes.size else np.arange(1, len(labels))
 
 
-def _margins(left: _Regime, right: _Regime, taus: Floats, level: float, n: int) -> list[int]:
-    """round(c·σ²/π²) + 1 rows to each side of a break, from that side's regime."""
-    change, margins = right.fit.coef - left.fit.coef, []
-    bridge = quantile_covariance(taus)
-    for regime in (left, right):
-        shifts, residuals = change @ regime.X.T, regime.fit.residuals
-        densities = quotient_densities(regime.problem, taus, "bofinger")
-        # In rounded data the two fits of a difference quotient can coincide.
-        if residuals.any() and (blank := ~densities.any(axis=1)).any():
-            kernel = gaussian_densities(residuals, residual_bandwidths(residuals, taus))
-            densities[blank] = kernel[blank]
-        signal = (densities * shifts**2).mean(axis=1).sum()
-        noise = (bridge * (shifts @ shifts.T)).sum() / regime.y.size
-        width = _argmax_quantile(level) * noise / signal**2 if signal > 0 else n
-        margins.append(round(min(width, n)) + 1)
-    return margins
+def _edge_notes(regimes: Regimes, date_sets: list[DateSet]) -> Iterator[str]:
+    labels = regimes.data.labels
+
+    def label(rows: int) -> str:
+        return str(labels[[rows - 1]].to_flat_index().astype(str)[0])
+
+    for date, dates in zip(regimes.breaks, date_sets, strict=True):
+        if not any(dates.open_ends):
+            continue
+        side = " or ".join(np.array(["earlier", "later"])[list(dates.open_ends)])
+        better = f" The loss is lower with it after {label(dates.beyond)}." if dates.beyond else ""
+        note = (
+            f"The break after {label(date)} is at or near the edge of the trimming, and may have "
+            f"come {side}.{better} Lower trim to allow a shorter regime."
+        )
+        if dates.is_displaced:
+            caution(note)
+        yield note
 
 
-@cache
-def _argmax_quantile(level: float) -> float:
-    """c with P(|argmax W(s) − |s|/2| ≤ c) = level (Bai, 1997), to Oka and Qu's one decimal."""
-
-    def coverage(x: float) -> float:
-        def upper_tail(z: float) -> float:
-            return 0.5 * math.erfc(z / math.sqrt(2))
-
-        root = math.sqrt(x)
-        excess = root * NORMAL.pdf(root / 2) - (x + 5) / 2 * upper_tail(root / 2)
-        return 1 + 2 * (excess + 1.5 * math.exp(x) * upper_tail(1.5 * root))
-
-    return next((k / 10 for k in range(1, 1000) if coverage((k + 0.5) / 10) >= level), 100.0)
+def _left_out_notes(regimes: Regimes) -> Iterator[str]:
+    for name, left_out in zip(regimes.data.names, regimes.left_out.T, strict=True):
+        if left_out.any():
+            listed = ", ".join(map(str, np.flatnonzero(left_out) + 1))
+            yield (
+                f"{name} is constant, or follows from the other regressors, within regime "
+                f"{listed}. It is left out there, and has no coefficient."
+            )

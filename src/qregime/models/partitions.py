@@ -1,94 +1,127 @@
-"""The division of a sample into regimes that has the least check loss, by dynamic programming."""
+"""The division of a sample into regimes that has the least check loss."""
 
-import math
 from functools import cached_property
 
 import numpy as np
 
 from qregime.core.arrays import Floats, Ints
-from qregime.core.solver import Problem
+from qregime.core.solver import SECONDS_PER_WARM_FIT, Problem
+from qregime.core.threads import run_all
+from qregime.models.segments import Segments
 from qregime.models.splits import first_minimum
 
 # Two or more breaks need a loss for each pair of dates. Past this many, a coarser grid is
 # searched first.
 MOST_DATES = 1500
 COARSE_DATES = 300
-SEGMENTS_PER_BATCH = 50_000
+MOST_PIECES, LONGEST_PIECE = 8, 50_000
 
 
 class Partitions:
-    """Best break dates, for any number of breaks, with regimes of at least ``least`` rows."""
+    """Best break dates when all coefficients change, for any number of breaks.
 
-    def __init__(self, problem: Problem, taus: Floats, least: int) -> None:
-        self._problem, self._taus, self._least = problem, taus, least
-        self.dates = np.arange(least, problem.n - least + 1)
-        self._head, self._tail = self._either_side(0, self.dates, problem.n)
+    A date is the count of rows before it. Breaks fall at ``cuts`` only, and leave regimes of at
+    least ``least`` rows.
+    """
+
+    def __init__(self, problem: Problem, taus: Floats, cuts: Ints, least: int) -> None:
+        self.problem, self.taus, self.cuts, self.least = problem, taus, cuts, least
+        self.dates = self.between(0, problem.n, least)
         self._step = 1 if self.dates.size <= MOST_DATES else self.dates.size // COARSE_DATES
 
-    @property
+    def between(self, start: int, stop: int, least: int) -> Ints:
+        """The cuts that leave ``least`` rows to both ``start`` and ``stop``."""
+        return self.cuts[(self.cuts >= start + least) & (self.cuts <= stop - least)]
+
+    def neighbours(self, breaks: Ints, k: int) -> tuple[int, int]:
+        """The breaks, or the sample's ends, on either side of break ``k``."""
+        edges = [0, *breaks.tolist(), self.problem.n]
+        return edges[k], edges[k + 2]
+
+    @cached_property
     def one_break_losses(self) -> Floats:
-        return np.asarray(self._head + self._tail)
+        return self.profile(self.dates[:1], 0, self.dates) if self.dates.size else np.empty(0)
+
+    def profile(self, breaks: Ints, k: int, options: Ints) -> Floats:
+        """The loss, up to a constant, with break ``k`` moved to each of ``options``."""
+        if breaks.size == 1 and np.array_equal(options, self.dates):
+            return np.asarray(np.add(*self._ends))
+        start, stop = self.neighbours(breaks, k)
+        return np.asarray(np.add(*self._either_side(start, options, stop)))
 
     def is_exact(self, breaks: int) -> bool:
         return breaks <= 1 or self._step == 1
 
     def best(self, breaks: int) -> Ints | None:
-        """How many rows precede each break; None if no division identifies every regime."""
+        """How many rows precede each break; None if the regimes do not fit into the sample."""
         if breaks == 0:
             return np.empty(0, np.int64)
-        step = 1 if breaks == 1 else self._step
-        so_far, choices = self._head[::step], []
-        for _ in range(breaks - 1):
-            extended = self._interior.T + so_far
-            choices.append(first_minimum(extended))
-            so_far = extended[np.arange(so_far.size), choices[-1]]
-        total = so_far + self._tail[::step]
-        positions = [int(first_minimum(total))]
-        if not math.isfinite(total[positions[0]]):
-            return None if step == 1 else self._from_equal_regimes(breaks)
-        for choice in reversed(choices):
-            positions.insert(0, int(choice[positions[0]]))
-        dates = self.dates[::step][positions]
-        return dates if step == 1 else self._refined(dates)
+        if (earliest := self._earliest(breaks)) is None:
+            return None
+        if breaks == 1:
+            return self.dates[[first_minimum(self.one_break_losses)]]
+        return self._several(earliest)
 
-    def losses(self, starts: Ints, stops: Ints) -> Floats:
-        """Segment losses summed over the quantiles; infinite where regressors are collinear."""
-        fits = self._problem.solve_ranges(self._taus, starts, stops)
-        return np.where(fits.full_rank.all(axis=0), fits.loss.sum(axis=0), np.inf)
+    def _several(self, earliest: Ints) -> Ints:
+        dates = self._segments.best(earliest.size)
+        if dates is None:
+            # When the regimes barely fit into the sample, the coarse grid may hold no division.
+            equal = np.arange(1, earliest.size + 1) * self.problem.n // (earliest.size + 1)
+            dates = equal if np.isin(equal, self.cuts).all() else earliest
+        return dates if self._step == 1 else self._refined(dates)
+
+    def _earliest(self, breaks: int) -> Ints | None:
+        edges = [0]
+        for _ in range(breaks):
+            if (options := self.between(edges[-1], self.problem.n, self.least)).size == 0:
+                return None
+            edges.append(int(options[0]))
+        return np.array(edges[1:])
+
+    def _losses(self, starts: Ints, stops: Ints) -> Floats:
+        """Each segment's loss over all quantiles, without the regressors collinear in it."""
+        return np.asarray(self.problem.solve_ranges(self.taus, starts, stops).loss.sum(axis=0))
+
+    def _side_by_side(self, pieces: list[tuple[Ints, Ints]], rows_moved: int) -> list[Floats]:
+        """The solver gives each quantile a thread, so a single quantile's work is shared here."""
+        seconds = SECONDS_PER_WARM_FIT * rows_moved * self.problem.p / 2 * (self.taus.size == 1)
+        return run_all(lambda piece: self._losses(*piece), pieces, seconds, "fits")
 
     def _either_side(self, start: int, dates: Ints, stop: int) -> tuple[Floats, Floats]:
-        after = self.losses(dates[::-1], np.full_like(dates, stop))[::-1]
-        return self.losses(np.full_like(dates, start), dates), after
+        pieces = [(np.full_like(dates, start), dates), (dates[::-1], np.full_like(dates, stop))]
+        before, after = self._side_by_side(pieces, 2 * (stop - start))
+        return before, after[::-1]
 
     @cached_property
-    def _interior(self) -> Floats:
-        """The loss between each two dates."""
-        dates = self.dates[:: self._step]
-        losses = np.full((dates.size, dates.size), np.inf)
-        first, second = np.nonzero(dates - dates[:, None] >= self._least)
-        # Back and forth, so that each segment is one row away from the one before.
-        order = np.lexsort((np.where(first % 2, -second, second), first))
-        for offset in range(0, order.size, SEGMENTS_PER_BATCH):
-            batch = order[offset : offset + SEGMENTS_PER_BATCH]
-            pairs = first[batch], second[batch]
-            losses[pairs] = self.losses(dates[pairs[0]], dates[pairs[1]])
-        return losses
+    def _ends(self) -> tuple[Floats, Floats]:
+        return self._either_side(0, self.dates, self.problem.n)
 
-    def _from_equal_regimes(self, breaks: int) -> Ints | None:
-        """When the regimes barely fit into the sample, the coarse grid may hold no division."""
-        edges = np.arange(breaks + 2) * self._problem.n // (breaks + 1)
-        is_identified = np.isfinite(self.losses(edges[:-1], edges[1:])).all()
-        return self._refined(edges[1:-1]) if is_identified else None
+    @cached_property
+    def _segments(self) -> Segments:
+        dates, head, tail = (values[:: self._step] for values in (self.dates, *self._ends))
+        return Segments(dates, head, tail, self.least, self.problem.p, self._path_losses)
+
+    def _path_losses(self, starts: Ints, stops: Ints) -> Floats:
+        """`_losses` of a long path of segments, in pieces that the thread count does not set."""
+        steps = np.abs(np.diff(starts)) + np.abs(np.diff(stops))
+        rows_moved = int(steps.sum())
+        # Each piece starts cold, which costs about as much as a few passes over the sample.
+        worthwhile = rows_moved // (4 * self.problem.n) if self.taus.size == 1 else 1
+        count = max(min(worthwhile, MOST_PIECES, starts.size), starts.size // LONGEST_PIECE + 1)
+        pieces = list(zip(np.array_split(starts, count), np.array_split(stops, count), strict=True))
+        return np.concatenate(self._side_by_side(pieces, rows_moved))
 
     def _refined(self, dates: Ints) -> Ints:
         """Move one break at a time to its best row between its neighbours, until none moves."""
-        edges, moved = [0, *dates.tolist(), self._problem.n], True
-        while moved:
-            moved = False
-            for k in range(1, len(edges) - 1):
-                options = np.arange(edges[k - 1] + self._least, edges[k + 1] - self._least + 1)
-                total = np.add(*self._either_side(edges[k - 1], options, edges[k + 1]))
-                best = int(first_minimum(total))
-                if total[best] < total[edges[k] - options[0]] * (1 - 1e-10):
-                    edges[k], moved = int(options[best]), True
-        return np.array(edges[1:-1])
+        dates, unsettled = dates.copy(), np.ones(dates.size, bool)
+        while unsettled.any():
+            for k in range(dates.size):
+                if not unsettled[k]:
+                    continue
+                options = self.between(*self.neighbours(dates, k), self.least)
+                total = self.profile(dates, k, options)
+                best = first_minimum(total)
+                if total[best] < total[options == dates[k]][0] * (1 - 1e-10):
+                    dates[k], unsettled[:] = options[best], True
+                unsettled[k] = False
+        return dates
