@@ -4,10 +4,10 @@ from numpy.linalg import inv
 from numpy.testing import assert_allclose
 from support import literal_fits as literal
 from support import literal_thresholds as thresholds
-from support.made_samples import regression
+from support.made_samples import regression, rounded
 
 import qregime
-from qregime.inference import features
+from qregime.inference import features, subsampling
 
 TAUS, DRAWS, SEED = [0.62, 0.27], 150, 14
 
@@ -158,3 +158,44 @@ def test_the_threshold_model_by_simulation(is_regressor):
     model = qregime.threshold_model(1, 0.3, is_regressor=is_regressor)
     result = qregime.specification_test(y, X, TAUS, model=model, draws=DRAWS, seed=SEED)
     literal.assert_test(result, np.array(statistics), np.array(draws), np.mean)
+
+
+@pytest.mark.parametrize(("switching", "common"), [([0, 1, 2], True), ([0], False), ([1, 2], True)])
+def test_the_threshold_model_with_shared_parts(monkeypatch, switching, common):
+    y, X, _ = regression(27, 9, p=3, jump=2)
+
+    def best_designs(y, X):
+        grid = thresholds.admissible(X[:, 1], X, 0.42)
+        designs = [thresholds.shared_regimes(X, X[:, 1], gamma, switching)[0] for gamma in grid]
+        losses = np.array([[literal.fit(y, Z, tau).loss for Z in designs] for tau in TAUS])
+        return [designs[(losses.sum(0) if common else own).round(9).argmin()] for own in losses]
+
+    def model(y, X, taus):
+        return [
+            Z @ literal.fit(y, Z, t).coef for Z, t in zip(best_designs(y, X), taus, strict=True)
+        ]
+
+    monkeypatch.setattr(subsampling, "ROWS_IN_A_BATCH", 60)
+    names = [f"x{k}" for k in switching]
+    ours = qregime.threshold_model("x1", 0.42, common=common, switching=names)
+    fast, slow = (
+        qregime.specification_test(y, X, TAUS, "subsampling", subsample_size=21, model=own)
+        for own in (ours, model)
+    )
+    assert_allclose(fast.to_frame(), slow.to_frame(), rtol=1e-9)
+    designs = ours.for_columns(("x0", "x1", "x2")).regime_designs(y, X, np.array(TAUS))
+    for design, expected in zip(designs, best_designs(y, X), strict=True):
+        assert_allclose(
+            design @ np.linalg.pinv(design), expected @ np.linalg.pinv(expected), atol=1e-9
+        )
+
+
+@pytest.mark.parametrize("switching", [None, [0, 1]])
+def test_windows_fitted_together_match_those_fitted_alone_on_rounded_data(switching):
+    y, X, _ = rounded(130, 10, 0.08)
+    model = qregime.threshold_model(1, 0.25, switching=switching)
+    together, alone = (
+        qregime.specification_test(y, X, TAUS, "subsampling", subsample_size=30, model=own)
+        for own in (model, model.__call__)
+    )
+    assert_allclose(together.to_frame(), alone.to_frame(), rtol=1e-12)

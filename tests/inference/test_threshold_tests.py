@@ -65,7 +65,8 @@ def test_statistics_and_draws(method, options):
     )
     assert_array_equal(result.process.axis, grid)
     assert_allclose(result.process.values, [values for values, _ in paths], rtol=1e-7, atol=1e-10)
-    assert bool(result.notes) == np.isnan(result.process.values).any() == (rule == [0.15, 0.15])
+    left_out = any("left out" in note for note in result.notes)
+    assert left_out == np.isnan(result.process.values).any() == (rule == [0.15, 0.15])
     assert_both_functionals(result, [paths])
 
 
@@ -141,3 +142,97 @@ def test_restrictions_at_known_thresholds(se, given):
     assert_allclose(frame["statistic"], [*each, joint], rtol=1e-7)
     assert_allclose(frame["pvalue"], chi2.sf([*each, joint], degrees), rtol=1e-6)
     assert_allclose(frame["critical_5"], chi2.ppf(0.95, degrees))
+
+
+@pytest.mark.parametrize("switching", [None, [0], [1, 2]])
+def test_hansens_lm_averages_over_all_variables_thresholds(switching):
+    y, X, q = regression(60, 3, p=3, jump=0.5)
+    X[:, 2] = X[:, 2].round(1)
+    normals, columns = multipliers("standard_normal", q), switching or slice(None)
+    parts = [
+        thresholds.lm_process(y, X, own, thresholds.admissible(own, X), normals, columns)
+        for own in X.T[1:]
+    ]
+    result = qregime.mean_threshold_test(
+        y, X, ["x1", "x2"], draws=DRAWS, seed=SEED, switching=switching
+    )
+    assert_both_functionals(result, [[list(map(np.concatenate, zip(*parts, strict=True)))]])
+
+
+@pytest.mark.parametrize("switching", [[0], [1, 2]])
+def test_hansens_wald_with_shared_regressors(switching):
+    y, X, q = regression(60, 7, p=3, jump=0.5)
+    grid, normals = thresholds.admissible(q, X), multipliers("standard_normal", q)
+    result = qregime.mean_threshold_test(
+        y, X, q, method="wald", draws=DRAWS, seed=SEED, switching=switching
+    )
+    assert_both_functionals(
+        result, [[thresholds.hansen_process(y, X, q, grid, normals, switching)]]
+    )
+
+
+@pytest.mark.parametrize(
+    ("switching", "options"),
+    [
+        ([0], {}),
+        ([1, 2], {}),
+        ([0, 1], {"method": "wald", "density": "gaussian"}),
+        ([1], {"method": "wald", "density": "gaussian", "residuals": "regimes"}),
+        ([0], {"method": "wald", "density": "quotient"}),
+    ],
+)
+def test_only_some_regressors_may_switch(switching, options):
+    y, X, q = regression(71, 8, p=3, jump=0.7)
+    # No regime has a whole number of rows below a quantile, which would leave its fit open.
+    grid, paths = np.sort(q)[[26, 33, 43]], []
+    process = thresholds.wald_process if options else thresholds.score_process
+    for tau in TAUS:
+        marks, parts = tau - (multipliers("random", q) <= tau), []
+        for gamma in grid:
+            Z = (
+                thresholds.shared_regimes(X, q, gamma, switching)[0]
+                if "residuals" in options
+                else X
+            )
+            densities = literal.kernel_density(literal.fit(y, Z, tau).residuals, tau)
+            densities = None if options.get("density") == "quotient" else densities
+            parts.append(process(y, X, q, tau, [gamma], marks, densities, switching=switching))
+        paths.append([np.concatenate(part) for part in zip(*parts, strict=True)])
+    result = qregime.threshold_test(
+        y, X, q, TAUS, grid=grid, draws=DRAWS, seed=SEED, switching=switching, **options
+    )
+    assert_both_functionals(result, [paths])
+    assert result.settings["switching"] == [f"x{k}" for k in switching]
+
+
+def test_a_common_threshold_averages_the_quantiles_first():
+    y, X, q = regression(60, 9, p=3)
+    uniforms, means = multipliers("random", q), []
+    for own in X.T[1:]:
+        paths = []
+        for tau in TAUS:
+            densities = literal.kernel_density(literal.fit(y, X, tau).residuals, tau)
+            grid, marks = thresholds.admissible(own, X), tau - (uniforms <= tau)
+            paths.append(thresholds.score_process(y, X, own, tau, grid, marks, densities))
+        means.append([np.mean(part, axis=0) for part in zip(*paths, strict=True)])
+    data, drawn = (y, X, X[:, 1:], TAUS), {"draws": DRAWS, "seed": SEED}
+    result = qregime.threshold_test(*data, common=True, **drawn)
+    for own, functional in ((result, np.max), (result.related["ave"], np.mean)):
+        joint = [np.max([functional(pair[k], axis=0) for pair in means], axis=0) for k in (0, 1)]
+        literal.assert_joint_test(own, *joint)
+    assert result.to_frame()[:2].equals(qregime.threshold_test(*data, **drawn).to_frame()[:2])
+
+
+def test_restrictions_with_shared_regressors():
+    y, X, q = regression(91, 10, p=3, jump=0.5)
+    Z, places = thresholds.shared_regimes(X, q, 0.1, [0, 2])
+    coef, bread = literal.fit(y, Z, 0.4).coef, inv((Z.T * literal.density(y, Z, 0.4, "ker")) @ Z)
+    covariance = (0.24 * bread @ Z.T @ Z @ bread)[np.ix_(places, places)]
+    equal, other = np.hstack([np.eye(3), -np.eye(3)]), np.array([[0, 1, 0, 0, 0, 1]])
+    options = {"taus": 0.4, "threshold": 0.1, "switching": ["x0", "x2"]}
+    for given, R in ((None, equal[[0, 2]]), (other, other)):
+        gap = R @ coef[places]
+        result = qregime.restriction_test(y, X, "x1", R=given, **options)
+        assert_allclose(result.statistic, gap @ inv(R @ covariance @ R.T) @ gap, rtol=1e-7)
+    with pytest.raises(qregime.InputError, match="does not switch"):
+        qregime.restriction_test(y, X, q, R=equal, **options)

@@ -1,65 +1,9 @@
-"""Simulates quadratic forms in running sums: the draws of all threshold and CUSUM tests."""
+"""Running sums: weighted Gram matrices on either side of each cut, and Brownian bridges."""
 
 import numpy as np
 
 from qregime.core.arrays import Floats, Ints
 from qregime.core.jit import kernel
-
-
-@kernel
-def quadratic_paths(
-    terms: Floats,
-    cuts: Ints,
-    on_partial: Floats,
-    on_total: Floats,
-    multipliers: Floats,
-    tau: float,
-    largest: Floats,
-    summed: Floats,
-) -> None:
-    """For each draw, the maximum and the sum over g of ‖A(g)·S(cuts[g]) + B(g)·S(n)‖².
-
-    S(k) sums the first k rows of ``terms``, each times its multiplier; A is ``on_partial`` and B
-    ``on_total``. ``multipliers`` is rows × draws. With ``tau`` above zero they are uniform
-    numbers U, and stand for τ − 1(U ≤ τ). Draws are the innermost loop, which vectorises.
-    """
-    (n, width), draws = terms.shape, multipliers.shape[1]
-    sums = np.empty((2, width, draws))
-    mark, entry, form = np.empty(draws), np.empty(draws), np.empty(draws)
-    for d in range(draws):
-        largest[d], summed[d] = 0.0, 0.0
-        for c in range(width):
-            sums[0, c, d], sums[1, c, d] = 0.0, 0.0
-    # The first round gathers S(n); the second walks along the cuts.
-    for walking in range(2):
-        row = 0
-        for g in range(cuts.size if walking else 1):
-            while row < (cuts[g] if walking else n):
-                if tau > 0.0:
-                    for d in range(draws):
-                        mark[d] = tau - (1.0 if multipliers[row, d] <= tau else 0.0)
-                source = mark if tau > 0.0 else multipliers[row]
-                for c in range(width):
-                    term = terms[row, c]
-                    for d in range(draws):
-                        sums[walking, c, d] += term * source[d]
-                row += 1
-            if not walking:
-                continue
-            for d in range(draws):
-                form[d] = 0.0
-            for r in range(on_partial.shape[1]):
-                for d in range(draws):
-                    entry[d] = 0.0
-                for c in range(width):
-                    a, b = on_partial[g, r, c], on_total[g, r, c]
-                    for d in range(draws):
-                        entry[d] += a * sums[1, c, d] + b * sums[0, c, d]
-                for d in range(draws):
-                    form[d] += entry[d] * entry[d]
-            for d in range(draws):
-                largest[d] = max(largest[d], form[d])
-                summed[d] += form[d]
 
 
 @kernel

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from qregime.core.arrays import Floats, Ints, floats, ints
 from qregime.core.feature_sums import gaussian_features
@@ -32,6 +33,14 @@ class Features:
             return np.asarray(scores @ self.values[groups])
         grouped = [np.bincount(groups, own, len(self.values)) for own in scores]
         return np.asarray(np.array(grouped) @ self.values)
+
+    def window_sums(self, scores: Floats, first: int) -> Floats:
+        """`sums` for each of ``scores`` (windows × quantiles × rows), a row later each time."""
+        count, _, size = scores.shape
+        if size >= len(self.values):
+            return np.array([self.sums(own, first + k) for k, own in enumerate(scores)])
+        values = self.values[self.groups[first : first + count + size - 1]]
+        return np.asarray(scores @ sliding_window_view(values, size, axis=0).mT)
 
 
 def weight_features(conditioning: Floats, weight: Weight) -> Features:

@@ -5,19 +5,28 @@ from typing import Literal, get_args
 import numpy as np
 
 from qregime.core.arrays import floats
+from qregime.core.cautions import check_constant, check_sample_size, noted
 from qregime.core.density import require_noise
 from qregime.core.inputs import Data, as_regression, check_count, check_option
-from qregime.core.linalg import inverse_roots, running_grams
+from qregime.core.linalg import running_grams
 from qregime.core.running_sums import split_grams
 from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
 from qregime.inference.multipliers import PathForm
 from qregime.inference.result import TestResult
-from qregime.inference.threshold import Functional, ThresholdPaths, threshold_results
-from qregime.models.mean_threshold import regime_corrections
-from qregime.models.splits import Grid, Splits, candidate_splits
+from qregime.inference.threshold_paths import ThresholdPaths
+from qregime.inference.threshold_results import Functional, threshold_results
+from qregime.models.mean_threshold import linear_residuals, regime_corrections
+from qregime.models.splits import Grid, Splits, candidate_splits, trim_setting
+from qregime.models.switching import Switching
+
+WALD_NOTE = (
+    "The Wald form rejects true nulls far too often unless each regime has hundreds of rows. "
+    "Use method='lm', which holds its size."
+)
 
 
+@noted
 @single_threaded_blas
 def mean_threshold_test(
     y: Data,
@@ -30,36 +39,71 @@ def mean_threshold_test(
     grid: Grid = None,
     draws: int = 999,
     seed: Seed = 0,
+    switching: Switching = None,
 ) -> TestResult:
-    """The heteroskedasticity-robust least-squares LM or Wald test, as sup or ave over thresholds.
+    """Test that the mean is linear in X, against a threshold in q, allowing heteroskedasticity.
 
-    Draws multiply each row's score x·e(γ), from the two-regime fit at that threshold, by a
-    standard normal. The arguments are those of `threshold_test`.
+    Parameters
+    ----------
+    y, X, q, trim, grid, draws, seed, switching
+        As in `threshold_test`.
+    functional
+        The supremum or the average over thresholds; the other is in the result's ``related``.
+        Given several threshold variables, the LM test's average runs over all their thresholds,
+        and the Wald test takes the largest of their averages.
+    method
+        ``"lm"`` (recommended) fits only the linear model. With its residuals e, and Z the
+        residual of X·1(q ≤ γ) on X, it is e'Z(Z'·diag(e²)·Z)⁻¹Z'e; draws multiply e by standard
+        normals. ``"wald"`` compares the two regimes' coefficients with White's covariance, and
+        its draws multiply their residuals. It rejects too often in short samples.
+
+    Returns
+    -------
+    TestResult
+        Its ``process`` is the statistic at each threshold.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, qregime
+    >>> x, noise = np.random.default_rng(0).standard_normal((2, 400))
+    >>> y, X = x + 3 * (x > 0.5) + noise, pd.DataFrame({"const": 1.0, "x": x})
+    >>> qregime.mean_threshold_test(y, X, "x", draws=199).pvalue
+    0.005
+
+    References
+    ----------
+    Hansen (1996), "Inference when a nuisance parameter is not identified under the null
+    hypothesis", Econometrica 64.
     """
     data = as_regression(y, X)
     check_option(functional, "functional", get_args(Functional))
     check_option(method, "method", ("lm", "wald"))
     draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
     require_noise(data.problem.solve(np.array([0.5])).residuals)
-    candidates = candidate_splits(data, q, trim, grid)
+    candidates = candidate_splits(data, q, trim, grid, switching)
+    check_constant(data.X)
+    check_sample_size(data.y.size, candidates[0].coefficients)
+    settings = {"method": method, **trim_setting(mean_threshold_test, trim, grid)}
+    is_lm = method == "lm"
     return threshold_results(
         candidates,
-        [(_lm_paths if method == "lm" else _wald_paths)(splits) for splits in candidates],
+        [(_lm_paths if is_lm else _wald_paths)(splits) for splits in candidates],
         functional,
-        {"method": method, "trim": trim, "draws": draws, "seed": seed},
-        title=f"least-squares {'LM' if method == 'lm' else 'Wald'} test for a threshold",
+        settings | {"draws": draws, "seed": seed},
+        title=f"least-squares {'LM' if is_lm else 'Wald'} test for a threshold",
         subject="The conditional mean is",
         taus=np.empty(0),
-        pooled_average=method == "lm",
+        notes=() if is_lm else (WALD_NOTE,),
+        average_variables=is_lm,
     )
 
 
 def _lm_paths(splits: Splits) -> ThresholdPaths:
-    Q, y, share = splits.Q, splits.data.y, splits.low_grams
-    scores = Q * (y - Q @ (Q.T @ y))[:, None]
+    # In whitened regressors Z = Q·1(q ≤ γ) − Q·share.
+    scores, share = splits.Q * linear_residuals(splits)[:, None], splits.low_grams
     meat = running_grams(scores)
     low, total = meat[splits.cuts - 1], meat[-1]
-    roots, defined = inverse_roots(low - share @ low - low @ share + share @ total @ share)
+    roots, defined = splits.switching_roots(low - share @ low - low @ share + share @ total @ share)
     sums = np.cumsum(scores, axis=0)[splits.cuts - 1]
     values = ((roots @ sums[..., None]) ** 2).sum(axis=(1, 2))
     form = PathForm(scores, splits.cuts, roots, -roots @ share)
@@ -71,13 +115,13 @@ def _wald_paths(splits: Splits) -> ThresholdPaths:
     residuals, bread, corrections = regime_corrections(splits)
     meat = np.empty_like(bread)
     split_grams(residuals, floats(Q.T), splits.cuts, corrections, 0.0, meat)
-    roots, defined = inverse_roots((bread @ meat @ bread).sum(axis=0))
+    roots, defined = splits.switching_roots((bread @ meat @ bread.mT).sum(axis=0))
     values = ((roots @ (corrections[0] - corrections[1])[..., None]) ** 2).sum(axis=(1, 2))
     # A regime's score Σ x(e − x'c)v is linear in the running sums of x·e·v and x·x'·v.
     terms = (Q[:, :, None] * np.column_stack([residuals, Q])[:, None, :]).reshape(n, -1)
     loadings = np.concatenate([np.ones((*corrections.shape[:2], 1)), -corrections], axis=-1)
     low, high = ((roots @ bread)[..., None] * loadings[:, :, None, None, :]).reshape(
-        2, -1, p, p * (p + 1)
+        2, *roots.shape[:2], p * (p + 1)
     )
     form = PathForm(terms, splits.cuts, low + high, -high)
     return ThresholdPaths(values[None], defined[None], [form])

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from qregime.core.arrays import Floats, Ints, floats, ints
-from qregime.core.running_sums import quadratic_paths
+from qregime.core.draw_sums import aligned_rows, quadratic_paths, whole_lanes
+from qregime.core.lanes import LANES
 from qregime.core.streams import draw_in_chunks
+from qregime.core.variates import fill_normals, fill_uniforms
 
 
 @dataclass(frozen=True)
@@ -26,25 +28,41 @@ class PathForm:
     rows: Ints | None = None
 
 
-def simulate_paths(forms: Sequence[PathForm], draws: int, seed: int) -> tuple[Floats, Floats]:
-    """Each form's maximum and sum over its cuts, both as forms × draws."""
+def simulate_paths(
+    forms: Sequence[PathForm], draws: int, seed: int, pool: int | None = None
+) -> tuple[Floats, Floats]:
+    """Each form's maximum and sum over its cuts, both as forms × draws.
+
+    With ``pool``, each run of that many forms shares its cuts, and is followed by one more row,
+    for the mean of their paths.
+    """
     arguments = [
         (floats(f.terms), ints(f.cuts), floats(f.on_partial), floats(f.on_total)) for f in forms
     ]
-    n, uniform = len(forms[0].terms), forms[0].tau > 0
+    n, fill = len(forms[0].terms), fill_uniforms if forms[0].tau > 0 else fill_normals
+    in_order, run = np.arange(n), pool or len(forms)
+    rows = [in_order if form.rows is None else ints(form.rows) for form in forms]
 
     def simulate(generator: np.random.Generator, count: int) -> Floats:
-        multipliers = (generator.random if uniform else generator.standard_normal)((n, count))
-        out = np.empty((2, len(forms), count))
-        rows, arranged = None, multipliers
-        for k, form in enumerate(forms):
-            if form.rows is not rows:
-                rows, arranged = form.rows, multipliers[form.rows]
-            quadratic_paths(*arguments[k], arranged, float(form.tau), out[0, k], out[1, k])
-        return out
+        width = whole_lanes(count)
+        multipliers = aligned_rows(n * width // LANES).reshape(n, width)
+        if width == count:
+            fill(generator, multipliers)
+        else:
+            fill(generator, drawn := np.empty((n, count)))
+            multipliers[:, :count], multipliers[:, count:] = drawn, 0.0
+        out = np.empty((len(forms) // run, run + bool(pool), 2, width))
+        for first, own in zip(range(0, len(forms), run), out, strict=True):
+            pooled = np.zeros((forms[first].cuts.size if pool else 0, width))
+            for k in range(first, first + run):
+                tau, (largest, summed) = float(forms[k].tau), own[k - first]
+                quadratic_paths(*arguments[k], multipliers, rows[k], tau, largest, summed, pooled)
+            if pool:
+                own[-1] = pooled.max(axis=0) / pool, pooled.sum(axis=0) / pool
+        return out.reshape(-1, 2, width)[..., :count].swapaxes(0, 1)
 
     work = sum(form.terms.size + form.on_partial.size for form in forms)
-    largest, summed = draw_in_chunks(simulate, draws, seed, 5e-9 * n + 3e-10 * work)
+    largest, summed = draw_in_chunks(simulate, draws, seed, 3e-9 * n + 1.5e-10 * work)
     return largest, summed
 
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from qregime.core.arrays import Floats
 from qregime.core.density import gaussian_densities, residual_bandwidths
-from qregime.core.feature_sums import sums_below
+from qregime.core.draw_sums import sums_below, whole_lanes
 from qregime.core.linalg import inverses, whiten
 from qregime.core.solver import Problem
 from qregime.core.streams import draw_in_chunks
 from qregime.core.ties import sign_scores
+from qregime.core.variates import fill_uniforms
 from qregime.errors import UnsuitableDataError
 from qregime.inference.features import Features
 
@@ -45,20 +46,25 @@ def projected_statistics(
                 )
             projection[k, columns] = inverse[0] @ features.sums(Q.T * density)
 
-    def statistics_of(feature_sums: Floats, design_sums: Floats) -> Floats:
-        projected = feature_sums - design_sums @ projection
-        return np.asarray(np.einsum("kdr,kdr->kd", projected, projected) / n)
+    projected = features.sums(scores)[:, None] - (scores @ bases)[:, None] @ projection
+    statistics = np.einsum("kdr,kdr->kd", projected, projected)[:, 0] / n
 
-    rising, back = np.sort(taus), np.argsort(np.argsort(taus))
-    feature_totals, rows = features.sums(np.ones((1, n))), np.arange(n)
+    # Φ'ψ and Q'ψ stand side by side; with ψ = τ − 1(U ≤ τ) the draws hold their negatives.
+    rising, width = np.argsort(taus), features.values.shape[1]
+    totals = np.append(features.sums(np.ones((1, n))), bases.sum(axis=0))
+    offsets = np.zeros((taus.size, whole_lanes(totals.size)))
+    offsets[:, : totals.size] = -taus[rising, None] * totals
 
     def simulate(generator: np.random.Generator, count: int) -> Floats:
-        uniforms = generator.random((n, count))
-        below = sums_below(features.values, features.groups, uniforms, rising)[back]
-        below -= taus[:, None, None] * feature_totals
-        design_below = sums_below(bases, rows, uniforms, rising)[back]
-        return statistics_of(below, design_below - taus[:, None, None] * bases.sum(axis=0))
+        fill_uniforms(generator, uniforms := np.empty((n, count)))
+        sums = sums_below(features.values, features.groups, bases, uniforms, taus[rising], offsets)
+        norms, projected = np.empty((taus.size, count)), np.empty((count, width))
+        for k, own in zip(rising, sums, strict=True):
+            j = k if len(designs) > 1 else 0
+            columns = slice(edges[j], edges[j + 1])
+            np.matmul(own[:, width:][:, columns], projection[k, columns], out=projected)
+            np.subtract(own[:, :width], projected, out=projected)
+            norms[k] = np.einsum("dr,dr->d", projected, projected)
+        return norms / n
 
-    statistics = statistics_of(features.sums(scores)[:, None], (scores @ bases)[:, None])[:, 0]
-    cost = 3e-10 * n * (50 + features.values.shape[1])
-    return statistics, draw_in_chunks(simulate, draws, seed, cost), widths
+    return statistics, draw_in_chunks(simulate, draws, seed, 1e-10 * n * (50 + width)), widths

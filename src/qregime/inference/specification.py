@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, Literal, get_args
 
 from qregime.core.arrays import Floats
+from qregime.core.cautions import check_constant, check_ignored, check_sample_size, noted
 from qregime.core.density import require_noise
 from qregime.core.inputs import (
     DECILES,
@@ -18,6 +19,7 @@ from qregime.core.inputs import (
     check_flag,
     check_option,
     index_of,
+    shared_index,
 )
 from qregime.core.linalg import varying_columns
 from qregime.core.streams import Seed, resolve_seed
@@ -29,10 +31,12 @@ from qregime.inference.projection import projected_statistics
 from qregime.inference.result import TestResult, simulated_result, with_related
 from qregime.inference.subsampling import (
     Model,
+    check_window_order,
     linear_window_statistics,
     model_residuals,
     model_window_statistics,
     subsample_sizes,
+    threshold_window_statistics,
 )
 from qregime.inference.threshold_model import ThresholdModel
 
@@ -40,6 +44,7 @@ NAME = "Escanciano–Velasco specification test"
 LINEAR_NULL = "The conditional quantiles are linear in the regressors."
 
 
+@noted
 @single_threaded_blas
 def specification_test(
     y: Data,
@@ -79,12 +84,34 @@ def specification_test(
         For subsampling, any model in place of the linear one: a function of the arrays
         ``(y, X, taus)`` that returns fitted quantiles × rows. `threshold_model` is one, and the
         only one that simulation takes too.
+    draws, seed
+        For simulation: the number of simulated statistics, and the seed of their random numbers.
+
+    Returns
+    -------
+    TestResult
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, qregime
+    >>> x, noise = np.random.default_rng(0).standard_normal((2, 400))
+    >>> y, X = x + 3 * (x > 0.5) + noise, pd.DataFrame({"const": 1.0, "x": x})
+    >>> qregime.specification_test(y, X, draws=199).pvalue
+    0.005
+
+    References
+    ----------
+    Escanciano and Velasco (2006), "Specification tests of parametric dynamic conditional
+    quantiles".
     """
     quantiles = as_taus(taus)
     check_option(method, "method", ("simulation", "subsampling"))
     check_option(weight, "weight", get_args(Weight))
     check_flag(standardize, "standardize")
     settings: dict[str, Any] = {"method": method, "standardize": standardize, "weight": weight}
+    if weight == "indicator":
+        check_ignored(specification_test, "with weight='indicator'", standardize=standardize)
+        del settings["standardize"]
 
     def features_of(design: Floats) -> Features:
         conditioning = design[:, varying_columns(design)]
@@ -95,11 +122,18 @@ def specification_test(
         return weight_features(conditioning, weight)
 
     response = as_vector(y, "y")
-    design = as_columns(X, "X", index_of(y), response.size)[0]
+    design, names = as_columns(X, "X", index_of(y), response.size)
     null = LINEAR_NULL if model is None else "The model gives the conditional quantiles."
     if isinstance(model, ThresholdModel):
-        model.check_sample(design)
+        settings |= model.settings(names)
+        model = model.for_columns(names)
+        model.check_sample(design, quantiles)
         null = "The threshold model gives the conditional quantiles."
+    else:
+        check_sample_size(response.size, len(names), quantiles)
+    # A user's model may add a constant of its own.
+    if model is None:
+        check_constant(design)
 
     if method == "simulation":
         if subsample_size is not None or not isinstance(model, ThresholdModel | None):
@@ -126,6 +160,8 @@ def specification_test(
             notes=features.notes,
         )
 
+    check_ignored(specification_test, "with method='subsampling'", draws=draws)
+    check_window_order(shared_index(y, X))
     sizes, features = subsample_sizes(subsample_size, *design.shape), features_of(design)
     if model is None:
         problem = as_regression(y, X).problem
@@ -136,7 +172,11 @@ def specification_test(
             raise InputError(f"model must be a function of (y, X, taus), not {model!r}.")
         rows, zero = slice(0, response.size), tie_width(response)
         residuals = model_residuals(model, response, design, quantiles, rows, zero)
-        on_windows = partial(model_window_statistics, model, response, design, quantiles, features)
+        sample = response, design, quantiles, features
+        if isinstance(model, ThresholdModel):
+            on_windows = partial(threshold_window_statistics, model, *sample)
+        else:
+            on_windows = partial(model_window_statistics, model, *sample)
     require_noise(residuals)
     # A user's model is allowed the coefficients of two regimes.
     coefficients = design.shape[1] * (1 if model is None else 2)

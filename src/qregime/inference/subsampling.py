@@ -3,18 +3,41 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from qregime.core.arrays import Floats, floats
+from qregime.core.cautions import caution
 from qregime.core.feature_sums import window_norms
 from qregime.core.inputs import Data, as_numbers, check_count
 from qregime.core.solver import Problem
 from qregime.core.threads import run_all
 from qregime.core.ties import tie_width
+from qregime.core.time_order import check_time_order
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.inference.features import Features
+from qregime.inference.threshold_model import ThresholdModel
 
 # Takes y, X and the quantiles as arrays, and returns the fitted quantiles × rows.
 Model = Callable[[Floats, Floats, Floats], Data]
+
+# Windows are fitted together until they hold this many rows between them.
+ROWS_IN_A_BATCH = 6000
+
+
+def check_window_order(index: pd.Index | None) -> None:
+    """Windows must be stretches of time. They are the same ones if the rows run backwards."""
+    try:
+        check_time_order(index)
+    except InputError as error:
+        try:
+            check_time_order(None if index is None else index[::-1])
+        except InputError:
+            raise error from None
+        caution(
+            "The rows run from the newest date to the oldest. The subsamples are the same either "
+            "way, but check that the lags in X are not leads."
+        )
 
 
 def subsample_sizes(given: int | Sequence[int] | None, n: int, p: int) -> list[int]:
@@ -58,8 +81,29 @@ def model_residuals(
             f"model must return finite fitted quantiles of shape {shape}; for the rows from "
             f"{rows.start} on it gave shape {fitted.shape}, or a missing value."
         )
-    residuals = y[rows] - fitted
+    return _residuals(y[rows], fitted, zero)
+
+
+def _residuals(y: Floats, fitted: Floats, zero: float) -> Floats:
+    residuals = y - fitted
     return np.where(np.abs(residuals) <= zero + 1e-12 * np.abs(fitted), 0.0, residuals)
+
+
+def threshold_window_statistics(
+    model: ThresholdModel, y: Floats, X: Floats, taus: Floats, features: Features, size: int
+) -> Floats:
+    """Quantiles × windows for the threshold model, which fits many windows in one problem."""
+    zero, step, windows = tie_width(y), max(ROWS_IN_A_BATCH // size, 1), y.size - size + 1
+
+    def batch(first: int) -> Floats:
+        rows = slice(first, first + step + size - 1)
+        fitted = model.window_fits(y[rows], X[rows], taus, size)
+        residuals = _residuals(sliding_window_view(y[rows], size)[:, None], fitted, zero)
+        sums = features.window_sums(taus[:, None] - (residuals <= 0), first)
+        return np.asarray((sums**2).sum(axis=-1).T / size)
+
+    cost = 3e-7 * taus.size * windows * size * X.shape[1]
+    return np.hstack(run_all(batch, range(0, windows, step), cost, "subsamples"))
 
 
 def model_window_statistics(

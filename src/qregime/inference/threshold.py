@@ -1,13 +1,10 @@
 """Tests of linearity against a threshold of unknown value, in quantiles."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, Literal, get_args
+from dataclasses import replace
+from typing import Literal, get_args
 
-import numpy as np
-import pandas as pd
-
-from qregime.core.arrays import Flags, Floats, floats
+from qregime.core.arrays import Floats
+from qregime.core.cautions import check_constant, check_sample_size, noted
 from qregime.core.density import (
     BandwidthRule,
     gaussian_densities,
@@ -23,32 +20,33 @@ from qregime.core.inputs import (
     as_regression,
     as_taus,
     check_count,
+    check_flag,
     check_option,
 )
-from qregime.core.linalg import inverse_roots, inverses, running_grams
-from qregime.core.running_sums import split_grams
-from qregime.core.solver import Solution
 from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
 from qregime.core.ties import sign_scores, tie_notes
-from qregime.errors import InputError, UnsuitableDataError
-from qregime.inference.multipliers import PathForm, simulate_paths
-from qregime.inference.result import Process, TestResult, simulated_result, with_related
-from qregime.models.splits import Grid, Splits, candidate_splits
+from qregime.errors import InputError
+from qregime.inference.result import TestResult
+from qregime.inference.threshold_paths import (
+    ThresholdPaths,
+    kernel_hessians,
+    quotient_gaps,
+    quotient_hessians,
+    regime_hessians,
+    rows_without_density,
+    score_paths,
+    wald_paths,
+)
+from qregime.inference.threshold_results import Functional, threshold_results
+from qregime.models.regimes import fit_regimes
+from qregime.models.splits import Grid, candidate_splits, trim_setting
+from qregime.models.switching import Switching
 
-Functional = Literal["sup", "ave"]
 Density = Literal["gaussian", "uniform", "quotient"]
 
 
-@dataclass(frozen=True)
-class ThresholdPaths:
-    """A statistic over quantiles × thresholds, where it is defined, and how to simulate it."""
-
-    values: Floats
-    defined: Flags
-    forms: list[PathForm]
-
-
+@noted
 @single_threaded_blas
 def threshold_test(
     y: Data,
@@ -66,6 +64,8 @@ def threshold_test(
     multipliers: Literal["uniform", "gaussian"] = "uniform",
     draws: int = 999,
     seed: Seed = 0,
+    common: bool = False,
+    switching: Switching = None,
 ) -> TestResult:
     """Test that the quantiles are linear in X, against two regimes split by a threshold in q.
 
@@ -95,6 +95,34 @@ def threshold_test(
         closer to their simulated power, but can reject too often.
     multipliers
         Draws replace ψ by τ − 1(U ≤ τ), or by the linear model's ψ times a standard normal.
+    draws, seed
+        The number of simulated statistics, and the seed of their random numbers.
+    common
+        Direct the joint test at one threshold for all quantiles: their statistics are averaged
+        at each threshold before the functional is taken. The tests at each quantile are the same.
+    switching
+        The columns of X, by name or position, whose coefficients the threshold may move; M holds
+        only those. By default all may. The test has more power if the others do not move.
+
+    Returns
+    -------
+    TestResult
+        Its ``process`` is the statistic at each quantile and threshold.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, qregime
+    >>> x, noise = np.random.default_rng(0).standard_normal((2, 400))
+    >>> y, X = x + 3 * (x > 0.5) + noise, pd.DataFrame({"const": 1.0, "x": x})
+    >>> qregime.threshold_test(y, X, "x", switching="const", draws=199).pvalue
+    0.005
+
+    References
+    ----------
+    Galvao, Kato, Montes-Rojas and Olmo (2014), "Testing linearity against threshold effects:
+    uniform inference in quantile regression", Annals of the Institute of Statistical
+    Mathematics 66.
+    Galvao, Montes-Rojas and Olmo (2009), "Threshold quantile autoregressive models".
     """
     quantiles, data = as_taus(taus), as_regression(y, X)
     check_option(method, "method", ("score", "wald"))
@@ -108,184 +136,68 @@ def threshold_test(
     if residuals == "regimes" and (method == "score" or density == "quotient"):
         raise InputError("residuals='regimes' needs method='wald' and a kernel density.")
     draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
-    candidates = candidate_splits(data, q, trim, grid)
+    check_flag(common, "common")
+    candidates = candidate_splits(data, q, trim, grid, switching)
+    n, p = data.X.shape
+    check_constant(data.X)
+    check_sample_size(n, candidates[0].coefficients, quantiles)
 
-    paths = []
+    paths, closed = [], 0
+    kernel = gaussian_densities if density == "gaussian" else uniform_densities
     for splits in candidates:
         null_fit = splits.data.problem.solve(quantiles)
         require_noise(null_fit.residuals)
+        fits = fit_regimes(splits, quantiles) if method == "wald" else None
         if density == "quotient":
-            widths = quantile_bandwidths(quantiles, data.y.size, bandwidth)
-            hessians = _quotient_hessians(splits, quantiles, widths)
+            widths = quantile_bandwidths(quantiles, n, bandwidth)
+            gaps = quotient_gaps(splits, quantiles, widths)
+            hessians = quotient_hessians(splits, gaps, widths)
         else:
             widths = residual_bandwidths(null_fit.residuals, quantiles, bandwidth)
-            kernel = gaussian_densities if density == "gaussian" else uniform_densities
-            if residuals == "regimes":
-                hessians = _regime_hessians(splits, quantiles, kernel, bandwidth)
+            if fits is not None and residuals == "regimes":
+                given = bandwidth if isinstance(bandwidth, str) else widths
+                hessians = regime_hessians(splits, fits, quantiles, kernel, given)  # type: ignore[arg-type]
             else:
-                hessians = _kernel_hessians(splits, kernel(null_fit.residuals, widths))
-        if method == "score":
-            found = _score_paths(splits, quantiles, hessians, null_fit)
+                hessians = kernel_hessians(splits, kernel(null_fit.residuals, widths))
+        if fits is None:
+            found = score_paths(splits, quantiles, hessians, null_fit)
         else:
-            found = _wald_paths(splits, quantiles, hessians)
+            found = wald_paths(splits, quantiles, hessians, fits)
+        if density == "quotient":
+            closed = max(closed, rows_without_density(splits, gaps, found.values))
         if multipliers == "gaussian":
-            scores = sign_scores(null_fit, quantiles, True)
-            forms = [
-                replace(form, terms=form.terms * own[:, None], tau=0.0)
-                for form, own in zip(found.forms, scores, strict=True)
-            ]
-            found = replace(found, forms=forms)
+            found = _with_normal_multipliers(found, sign_scores(null_fit, quantiles, True))
         paths.append(found)
 
-    settings = {"method": method, "trim": trim, "density": density, "bandwidth": widths.tolist()}
-    ties = tie_notes(null_fit.residuals, data.X.shape[1], "Use method='score'.")
+    settings = {"method": method, **trim_setting(threshold_test, trim, grid), "density": density}
+    settings["bandwidth"] = widths.tolist()
     if residuals == "regimes":
         # A rule gives each threshold its own widths.
         rule = {"bandwidth": bandwidth} if isinstance(bandwidth, str) else {}
         settings |= {"residuals": residuals, **rule}
+    settings |= {"multipliers": multipliers, "draws": draws, "seed": seed}
+    notes = tie_notes(null_fit.residuals, p, "Use method='score'.") if method == "wald" else ()
+    if closed:
+        notes += (
+            f"Where a quantile's statistic peaks, the fits at τ ± h meet or cross at up to "
+            f"{closed} of the {n} rows. Their density is not positive, and counts as zero.",
+        )
     return threshold_results(
         candidates,
         paths,
         functional,
-        settings | {"multipliers": multipliers, "draws": draws, "seed": seed},
-        title={"score": "rank-score", "wald": "Wald"}[method] + " test for a threshold",
+        settings | ({"common": True} if common else {}),
+        title={"score": "rank-score", "wald": "Wald"}[method]
+        + f" test for a {'common ' * bool(common)}threshold",
         subject="The conditional quantiles are",
         taus=quantiles,
-        cautions=ties if method == "wald" else (),
+        notes=notes,
     )
 
 
-def _kernel_hessians(splits: Splits, densities: Floats) -> Floats:
-    """Q'FQ as regimes × quantiles × thresholds × p × p."""
-    rows = np.append(splits.cuts, densities.shape[1]) - 1
-    sums = np.stack([running_grams(splits.Q, density)[rows] for density in densities])
-    return np.stack([sums[:, :-1], sums[:, -1:] - sums[:, :-1]])
-
-
-def _regime_hessians(
-    splits: Splits,
-    taus: Floats,
-    kernel: Callable[[Floats, Floats], Floats],
-    bandwidth: BandwidthRule | Data,
-) -> Floats:
-    """As `_kernel_hessians`, from the residuals of the two-regime fit at each threshold."""
-    (low, high), X, (n, p) = splits.fit_regimes(taus), splits.data.X, splits.Q.shape
-    products = (splits.Q[:, :, None] * splits.Q[:, None, :]).reshape(n, -1)
-    hessians = np.empty((2, taus.size, splits.cuts.size, p * p))
-    for g, cut in enumerate(splits.cuts):
-        fitted = np.hstack([low.coef[:, g] @ X[:cut].T, high.coef[:, g] @ X[cut:].T])
-        residuals = splits.data.y - fitted
-        densities = kernel(residuals, residual_bandwidths(residuals, taus, bandwidth))
-        hessians[0, :, g] = densities[:, :cut] @ products[:cut]
-        hessians[1, :, g] = densities[:, cut:] @ products[cut:]
-    return hessians.reshape(2, taus.size, -1, p, p)
-
-
-def _quotient_hessians(splits: Splits, taus: Floats, steps: Floats) -> Floats:
-    below, above = splits.fit_regimes(taus - steps), splits.fit_regimes(taus + steps)
-    gaps = np.stack([up.coef - down.coef for down, up in zip(below, above, strict=True)], axis=1)
-    gaps, regressors = floats(gaps @ splits.R.T), floats(splits.Q.T)
-    hessians = np.empty((*gaps.shape, gaps.shape[-1]))
-    for k, step in enumerate(steps):
-        split_grams(splits.data.y, regressors, splits.cuts, gaps[k], 2 * step, hessians[k])
-    return hessians.swapaxes(0, 1)
-
-
-def _uniform_forms(
-    splits: Splits, taus: Floats, on_partial: Floats, on_total: Floats
-) -> list[PathForm]:
-    return [
-        PathForm(splits.Q, splits.cuts, on_partial[k], on_total[k], tau)
-        for k, tau in enumerate(taus)
+def _with_normal_multipliers(paths: ThresholdPaths, scores: Floats) -> ThresholdPaths:
+    forms = [
+        replace(form, terms=form.terms * own[:, None], tau=0.0)
+        for form, own in zip(paths.forms, scores, strict=True)
     ]
-
-
-def _score_paths(splits: Splits, taus: Floats, hessians: Floats, fit: Solution) -> ThresholdPaths:
-    inverse, regular = inverses(hessians[0, :, :1] + hessians[1, :, :1])
-    share = hessians[0] @ inverse
-    crossed = share @ splits.low_grams
-    roots, defined = inverse_roots(splits.low_grams - crossed - crossed.mT + share @ share.mT)
-    roots *= (regular / np.sqrt(taus * (1 - taus))[:, None])[..., None, None]
-    # X'ψ = 0, so the projection that the draws need drops out of the statistic.
-    sums = np.cumsum(fit.rank_scores[..., None] * splits.Q, axis=1)[:, splits.cuts - 1]
-    values = (np.einsum("kgab,kgb->kga", roots, sums) ** 2).sum(axis=-1)
-    forms = _uniform_forms(splits, taus, roots, -roots @ share)
-    return ThresholdPaths(values, defined & regular, forms)
-
-
-def _wald_paths(splits: Splits, taus: Floats, hessians: Floats) -> ThresholdPaths:
-    (low, high), regular = inverses(hessians)
-    high_grams = np.eye(splits.Q.shape[1]) - splits.low_grams
-    roots, defined = inverse_roots(low @ splits.low_grams @ low + high @ high_grams @ high)
-    defined &= regular.all(axis=0)
-    roots *= (defined / np.sqrt(taus * (1 - taus))[:, None])[..., None, None]
-    fits = splits.fit_regimes(taus)
-    differences = (fits[0].coef - fits[1].coef) @ splits.R.T
-    values = (np.einsum("kgab,kgb->kga", roots, differences) ** 2).sum(axis=-1)
-    forms = _uniform_forms(splits, taus, roots @ (low + high), -roots @ high)
-    return ThresholdPaths(values, defined, forms)
-
-
-def threshold_results(
-    candidates: list[Splits],
-    paths: list[ThresholdPaths],
-    functional: str,
-    settings: dict[str, Any],
-    *,
-    title: str,
-    subject: str,
-    taus: Floats,
-    cautions: tuple[str, ...] = (),
-    pooled_average: bool = False,
-) -> TestResult:
-    """Simulate the paths of all threshold variables, and take both functionals."""
-    counts = np.array([path.defined.sum(axis=1) for path in paths])
-    if not counts.any(axis=0).all():
-        raise UnsuitableDataError(
-            "At some quantile the regimes' covariance is singular at every threshold: too few "
-            "rows lie near the fit. Use a larger trim, more central quantiles or the score test."
-        )
-    # A row takes the same multiplier whichever variable the rows are sorted by.
-    position = np.argsort(candidates[0].order)
-    forms = list(paths[0].forms)
-    for splits, path in zip(candidates[1:], paths[1:], strict=True):
-        rows = position[splits.order]
-        forms += [replace(form, rows=rows) for form in path.forms]
-    largest, summed = simulate_paths(forms, settings["draws"], settings["seed"])
-    divisors = np.maximum(counts, 1)
-    observed = {
-        "sup": np.array([path.values.max(axis=1) for path in paths]),
-        "ave": np.array([path.values.sum(axis=1) for path in paths]) / divisors,
-    }
-    simulated = {
-        "sup": largest.reshape(*counts.shape, -1),
-        "ave": summed.reshape(*counts.shape, -1) / divisors[..., None],
-    }
-    if pooled_average:
-        shares = counts / counts.sum(axis=0)
-        observed["ave"] = (observed["ave"] * shares).sum(axis=0, keepdims=True)
-        simulated["ave"] = (simulated["ave"] * shares[..., None]).sum(axis=0, keepdims=True)
-    notes = list(cautions)
-    if undefined := sum(int((~path.defined).sum()) for path in paths):
-        notes.append(
-            f"{undefined} pairs of quantile and threshold were left out: too few rows of a regime "
-            "lie near the fit to estimate its covariance."
-        )
-    variables = [splits.variable for splits in candidates]
-    results = {}
-    for name, statistics in observed.items():
-        best = int(statistics.max(axis=1).argmax())
-        splits, path = candidates[best], paths[best]
-        values = np.where(path.defined, path.values, np.nan)
-        results[name] = simulated_result(
-            statistics.max(axis=0),
-            simulated[name].max(axis=0),
-            name=f"{name.capitalize()} {title}",
-            null=f"{subject} linear, with no threshold in {' or '.join(variables)}.",
-            n=splits.q.size,
-            taus=taus,
-            settings={"functional": name, "thresholds": splits.cuts.size, **settings},
-            process=Process(values, pd.Index(splits.thresholds, name=splits.variable), "threshold"),
-            notes=tuple(notes),
-        )
-    return with_related(results, functional)
+    return replace(paths, forms=forms)

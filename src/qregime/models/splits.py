@@ -1,23 +1,21 @@
 """The ways in which a threshold variable can split a sample into two regimes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from qregime.core.arrays import Floats, Ints, ints
-from qregime.core.inputs import (
-    Data,
-    Regression,
-    as_columns,
-    as_vector,
-    check_count,
-    check_share,
-)
-from qregime.core.linalg import inverse_roots, running_grams, whiten
+from qregime.core.arrays import Flags, Floats, Ints, ints
+from qregime.core.cautions import check_ignored
+from qregime.core.inputs import Data, Regression, as_vector, check_count, check_share
+from qregime.core.linalg import SINGULAR, inverse_roots, running_grams, whiten
 from qregime.core.solver import Problem, RangeFits
 from qregime.core.ties import canonical_order, tie_width
-from qregime.errors import UnsuitableDataError
+from qregime.errors import InputError, UnsuitableDataError
+from qregime.models.switching import Switching, switching_columns, switching_names
+from qregime.models.threshold_variable import threshold_variables
 
 # None: every admissible threshold. A count: that many, evenly spaced in rank. Or the values.
 Grid = int | Data | None
@@ -31,16 +29,43 @@ class Splits:
     order: Ints
     data: Regression
     q: Floats
+    tie_width: float
     thresholds: Floats
     cuts: Ints
     # X = QR, and Q'Q over the rows below each cut. Above it, that is the identity less this.
     Q: Floats
     R: Floats
     low_grams: Floats
+    # The columns of X that switch, and an orthonormal B such that QB spans them; None if all do.
+    switches: Flags
+    switching_basis: Floats | None
 
-    def fit_regimes(self, taus: Floats) -> tuple[RangeFits, RangeFits]:
-        """Both regimes' fits at every threshold: prefixes and suffixes of the sorted rows."""
-        return fit_either_side(self.data.problem, taus, self.cuts)
+    @property
+    def coefficients(self) -> int:
+        """How many the two regimes have between them."""
+        return self.switches.size + int(self.switches.sum())
+
+    @property
+    def switching_setting(self) -> dict[str, list[str]]:
+        if self.switching_basis is None:
+            return {}
+        return {"switching": switching_names(self.switches, self.data.names)}
+
+    def switching_roots(self, covariances: Floats) -> tuple[Floats, Flags]:
+        """`inverse_roots` for a quadratic form in the switching directions of Q alone."""
+        if (basis := self.switching_basis) is None:
+            return inverse_roots(covariances)
+        roots, regular = inverse_roots(basis.T @ covariances @ basis)
+        return roots @ basis.T, regular
+
+    def positions_of(self, known: Floats) -> Ints:
+        """Where the ``known`` thresholds stand among ``thresholds``."""
+        if (unusable := np.setdiff1d(known, self.thresholds)).size:
+            raise UnsuitableDataError(
+                f"The threshold {unusable[0]:g} leaves a regime with too few rows, or with "
+                f"collinear regressors. {self.variable} runs from {self.q[0]:g} to {self.q[-1]:g}."
+            )
+        return np.searchsorted(self.thresholds, known)
 
 
 def fit_either_side(problem: Problem, taus: Floats, cuts: Ints) -> tuple[RangeFits, RangeFits]:
@@ -52,7 +77,7 @@ def fit_either_side(problem: Problem, taus: Floats, cuts: Ints) -> tuple[RangeFi
 
 
 def least_rows(n: int, p: int, trim: float) -> int:
-    """The fewest rows that a regime may have."""
+    """The fewest rows that a regime with p coefficients of its own may have."""
     return max(math.ceil(trim * n - 1e-9), p + 1)
 
 
@@ -62,37 +87,62 @@ def admissible_cuts(ordered_q: Floats, least: int) -> Ints:
     return ints(cuts[(cuts >= least) & (cuts <= ordered_q.size - least)])
 
 
-def candidate_splits(data: Regression, q: Data, trim: float, grid: Grid) -> list[Splits]:
+def is_listed(grid: Grid) -> bool:
+    """Whether ``grid`` gives the thresholds themselves, which are not trimmed."""
+    return not (grid is None or isinstance(grid, int | np.integer))
+
+
+def trim_setting(
+    function: Callable[..., Any], trim: float, grid: Grid, known: Data | None = None
+) -> dict[str, Any]:
+    """``trim`` as a setting to report; or nothing, and a caution, if ``function`` ignores it."""
+    if known is not None and grid is not None:
+        raise InputError("Give either a known threshold or a grid to search, not both.")
+    if known is None and not is_listed(grid):
+        return {"trim": trim}
+    reason = "beside a listed grid" if known is None else "with a known threshold"
+    check_ignored(function, reason, trim=trim)
+    return {}
+
+
+def candidate_splits(
+    data: Regression, q: Data, trim: float, grid: Grid, switching: Switching = None
+) -> list[Splits]:
     """The admissible splits by each column of ``q``."""
-    variables, names = as_columns(q, "q", data.index, data.y.size)
+    variables, names = threshold_variables(data, q)
     check_share(trim, "trim", below=0.5)
-    names = ("q",) if names == ("q0",) else names
-    return [_splits(data, variables[:, k], name, trim, grid) for k, name in enumerate(names)]
+    switches = switching_columns(switching, data.names)
+    return [
+        _splits(data, variables[:, k], name, trim, grid, switches) for k, name in enumerate(names)
+    ]
 
 
-def rows_at_or_below(ordered_q: Floats, thresholds: Floats) -> Ints:
-    return ints(np.searchsorted(ordered_q, thresholds + tie_width(ordered_q), side="right"))
-
-
-def _splits(data: Regression, q: Floats, variable: str, trim: float, grid: Grid) -> Splits:
+def _splits(
+    data: Regression, q: Floats, variable: str, trim: float, grid: Grid, switches: Flags
+) -> Splits:
     order = canonical_order(q, *data.X.T, data.y)
     data, q = data.reordered(order), np.sort(q)
-    n, p = data.X.shape
-    if grid is None or isinstance(grid, int | np.integer):
-        least = least_rows(n, p, trim)
+    (n, p), own, width = data.X.shape, int(switches.sum()), tie_width(q)
+    if n <= p + own and own < p:
+        raise UnsuitableDataError(
+            f"Too few rows: {n} for {p + own} coefficients. Use more rows or fewer regressors."
+        )
+    if is_listed(grid):
+        least = own + 1
+        thresholds = np.unique(as_vector(grid, "grid"))
+        cuts = np.searchsorted(q, thresholds + width, side="right")
+    else:
+        least = least_rows(n, own, trim)
         cuts = admissible_cuts(q, least)
         thresholds = q[cuts - 1]
-    else:
-        least = p + 1
-        thresholds = np.unique(as_vector(grid, "grid"))
-        cuts = rows_at_or_below(q, thresholds)
     kept = np.flatnonzero((cuts >= least) & (cuts <= n - least))
     if isinstance(grid, int | np.integer) and check_count(grid, "grid", 2) < kept.size:
         wanted = np.linspace(cuts[kept[0]], cuts[kept[-1]], grid).round()
         kept = kept[np.unique(np.searchsorted(cuts[kept], wanted))]
     Q, R = whiten(data.X)
+    basis = None if own == p else whiten(R[:, switches])[0]
     low_grams = running_grams(Q)[cuts[kept] - 1]
-    identified = inverse_roots(np.stack([low_grams, np.eye(p) - low_grams]))[1].all(axis=0)
+    identified = _identified(low_grams, basis)
     if not identified.any():
         cause = (
             f"leaves at least {least} of the {n} rows in each regime"
@@ -105,11 +155,41 @@ def _splits(data: Regression, q: Floats, variable: str, trim: float, grid: Grid)
         )
     kept = kept[identified]
     return Splits(
-        variable, order, data, q, thresholds[kept], ints(cuts[kept]), Q, R, low_grams[identified]
+        variable=variable,
+        order=order,
+        data=data,
+        q=q,
+        tie_width=width,
+        thresholds=thresholds[kept],
+        cuts=ints(cuts[kept]),
+        Q=Q,
+        R=R,
+        low_grams=low_grams[identified],
+        switches=switches,
+        switching_basis=basis,
     )
+
+
+def _identified(low_grams: Floats, basis: Floats | None) -> Flags:
+    if basis is None:
+        grams = np.stack([low_grams, np.eye(low_grams.shape[-1]) - low_grams])
+        return np.asarray(inverse_roots(grams)[1].all(axis=0))
+    return is_regular(low_grams - low_grams @ low_grams, basis, 1.0)
+
+
+def is_regular(matrices: Floats, basis: Floats, scale: Floats | float) -> Flags:
+    """Whether B'MB is regular. It needs an outside ``scale``: all of it may be rounding noise."""
+    return np.asarray(np.linalg.eigvalsh(basis.T @ matrices @ basis)[..., 0] > SINGULAR * scale)
 
 
 def first_minimum(losses: Floats) -> Ints:
     """The first position of the least loss along the last axis, whatever the rounding."""
     least = losses.min(axis=-1, keepdims=True)
     return np.asarray((losses <= least + 1e-11 * np.abs(least)).argmax(axis=-1))
+
+
+def least_cuts(losses: Floats, common: bool) -> Ints:
+    """`first_minimum` at each quantile (the first axis), or that of their sum for them all."""
+    if not common:
+        return first_minimum(losses)
+    return np.repeat(first_minimum(losses.sum(axis=0))[None], len(losses), axis=0)

@@ -18,22 +18,26 @@ def switching_columns(switching: Switching, names: tuple[str, ...]) -> Flags:
         return np.ones(len(names), bool)
     switches = np.zeros(len(names), bool)
     for entry in listed_columns(switching):
-        if not isinstance(entry, str):
-            switches[check_count(entry, "A position in switching", 0, len(names) - 1)] = True
-            continue
-        check_option(entry, "Each name in switching", names)
-        if names.count(entry) > 1:
-            raise InputError(f"X has several columns named {entry!r}; give each its own name.")
-        switches[names.index(entry)] = True
+        switches[column_position(entry, names, "Each entry of switching")] = True
     if not switches.any():
         raise InputError("switching must name at least one column of X; None means all of them.")
     return switches
 
 
+def column_position(column: str | int, names: tuple[str, ...], what: str) -> int:
+    """Where a column, given by name or by position, stands among ``names``."""
+    if not isinstance(column, str):
+        return check_count(column, what, 0, len(names) - 1)
+    check_option(column, what, names)
+    if names.count(column) > 1:
+        raise InputError(f"X has several columns named {column!r}; give each its own name.")
+    return names.index(column)
+
+
 def listed_columns(columns: str | int | Sequence[str | int]) -> tuple[str | int, ...]:
     """One name or position stands for a list of one."""
     if isinstance(columns, str) or not np.iterable(columns):
-        return (columns,)  # type: ignore[return-value]
+        return (columns,)
     return tuple(columns)
 
 

@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from qregime.core.draw_sums import ROWS_AT_A_TIME, sums_below, whole_lanes
+from qregime.core.variates import fill_normals, fill_uniforms
+
+
+def test_the_numbers_and_the_state_left_behind_are_numpys():
+    ours, numpys = (np.random.Generator(np.random.SFC64(5)) for _ in range(2))
+    out = np.empty((2000, 101))
+    fill_normals(ours, out)
+    assert np.abs(out).max() > 4  # beyond the last layer
+    assert_allclose(out, numpys.standard_normal(out.shape), rtol=5e-16)
+    fill_uniforms(ours, out)
+    assert_array_equal(out, numpys.random(out.shape))
+
+
+def test_another_generator_is_refused():
+    with pytest.raises(TypeError, match="draw_in_chunks"):
+        fill_normals(np.random.default_rng(0), np.empty(3))
+
+
+@pytest.mark.parametrize(("n", "width"), [(9, 1), (50, 31), (2 * ROWS_AT_A_TIME + 7, 70)])
+def test_sums_below(n, width):
+    generator, taus = np.random.default_rng(1), np.array([0.2, 0.5, 0.55])
+    features, bases = generator.normal(size=(40, width)), generator.normal(size=(n, 3))
+    groups, uniforms = generator.integers(40, size=n), generator.random((n, 5))
+    expected = generator.normal(size=(3, 1, whole_lanes(width + 3))).repeat(5, axis=1)
+    found = sums_below(features, groups, bases, uniforms, taus, expected[:, 0].copy())
+    below = taus[:, None, None] >= uniforms.T
+    expected[..., : width + 3] += below @ np.hstack([features[groups], bases])
+    assert_allclose(found, expected, atol=1e-10)
