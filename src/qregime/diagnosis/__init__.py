@@ -1,0 +1,1 @@
+"""Names the cause: each kind of change is tested with the others allowed for."""

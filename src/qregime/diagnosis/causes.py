@@ -1,0 +1,27 @@
+"""The seven causes. This loads no numerics."""
+
+VOLATILITY = "volatility"
+LEVEL = "level_break"
+DYNAMICS = "dynamics_break"
+SPREAD = "spread_break"
+SHAPE = "shape_break"
+THRESHOLD = "threshold"
+TAIL = "tail_threshold"
+
+NAMES = {
+    VOLATILITY: "volatility clustering",
+    LEVEL: "a break in level",
+    DYNAMICS: "a break in dynamics",
+    SPREAD: "a break in spread",
+    SHAPE: "a break in shape",
+    THRESHOLD: "a threshold",
+    TAIL: "a threshold in the tails",
+}
+CAUSES = tuple(NAMES)
+BREAKS = (LEVEL, DYNAMICS, SPREAD, SHAPE)
+THRESHOLDS = (THRESHOLD, TAIL)
+# The causes that move the centre of the distribution.
+CENTRAL = (LEVEL, DYNAMICS, THRESHOLD)
+
+# Each cause is tested at this level, so that all seven together err in about 5% of samples.
+SIGNIFICANCE = 0.01

@@ -1,0 +1,125 @@
+"""The notes of a diagnosis: what was not tested, what is unsettled, and what may mislead."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from qregime.core.cautions import caution
+from qregime.diagnosis.causes import (
+    CENTRAL,
+    DYNAMICS,
+    LEVEL,
+    NAMES,
+    SIGNIFICANCE,
+    SPREAD,
+    TAIL,
+    THRESHOLDS,
+    VOLATILITY,
+)
+from qregime.diagnosis.model import Model, fit
+from qregime.diagnosis.result import Change
+from qregime.diagnosis.rows import TIME, Rows
+from qregime.diagnosis.scans import scan
+from qregime.diagnosis.sizes import persistence
+from qregime.diagnosis.terms import of, without
+from qregime.diagnosis.verdicts import Verdict
+from qregime.diagnosis.wording import Label, listed, pvalue_text
+
+# With fewer rows, changes of the sizes in the calibration are missed more often than found.
+FEW_ROWS = 150
+WEAK_EVIDENCE = 0.05
+# Below this n·(1 − persistence), a unit root cannot be told from a stationary series.
+NEAR_UNIT_ROOT = 20
+# Shocks count as autocorrelated beyond this correlation and this many standard errors.
+CORRELATED, CLEARLY, LONGEST_LAG = 0.15, 4.0, 12
+# The share of the rows on one value beyond which noise cannot restore the quantiles.
+MOST_TIED = 0.5
+
+
+def notes(
+    model: Model, verdicts: dict[str, Verdict], changes: Sequence[Change], label: Label
+) -> tuple[str, ...]:
+    """The notes; reasons for distrust are given as cautions instead."""
+    found = {change.cause for change in changes}
+    if any(not math.isnan(verdict.pvalue) for verdict in verdicts.values()):
+        for message in _distrust(model, changes):
+            caution(message)
+    return (
+        *_untested(model.rows, verdicts),
+        *_unsettled(model, verdicts, found),
+        *(_open_ended(change, label) for change in changes if change.open_ended),
+    )
+
+
+def _untested(rows: Rows, verdicts: dict[str, Verdict]) -> Iterator[str]:
+    reasons: dict[str, list[str]] = {}
+    for cause in (cause for cause, verdict in verdicts.items() if math.isnan(verdict.pvalue)):
+        if cause in (DYNAMICS, *THRESHOLDS) and not rows.names:
+            reason = "the model has no lag or other regressor"
+        elif cause in THRESHOLDS and not rows.axes.keys() - {TIME}:
+            reason = "no regressor takes enough different values"
+        elif cause in THRESHOLDS and rows.variables(DYNAMICS):
+            reason = "no value of a regressor leaves enough rows on each side"
+        else:
+            reason = f"{rows.n} rows are too few"
+        reasons.setdefault(reason, []).append(NAMES[cause])
+    for reason, names in reasons.items():
+        yield f"Not tested, because {reason}: {listed(names)}."
+    if rows.n < FEW_ROWS and rows.variables(LEVEL):
+        yield f"With {rows.n} rows only large changes can be found, so finding none shows little."
+
+
+def _unsettled(model: Model, verdicts: dict[str, Verdict], found: set[str]) -> Iterator[str]:
+    rivals = of(model.terms, SPREAD, TAIL)
+    if rivals and not found & {VOLATILITY, SPREAD, TAIL}:
+        alone = scan(fit(model.rows, without(model.terms, rivals)), VOLATILITY)
+        # Markov's inequality makes this a p-value of at most the level.
+        if alone and alone.statistic > -math.log(SIGNIFICANCE):
+            names = [NAMES[VOLATILITY], *dict.fromkeys(NAMES[term.cause] for term in rivals)]
+            yield (
+                "The spread is not constant, but the data cannot tell whether the cause is "
+                f"{listed(names, 'or')}: each explains the other away."
+            )
+            return
+    weak = [
+        f"{NAMES[cause]} (p = {pvalue_text(verdict.pvalue)})"
+        for cause, verdict in verdicts.items()
+        if SIGNIFICANCE < verdict.pvalue <= WEAK_EVIDENCE
+    ]
+    if weak:
+        yield f"There is weak evidence of {listed(weak)}; a cause is named at p ≤ {SIGNIFICANCE:g}."
+
+
+def _open_ended(change: Change, label: Label) -> str:
+    place = f"at {change.variable} = {change.where:.3g}" if change.variable else ""
+    return (
+        f"The interval for {NAMES[change.cause].replace('a ', 'the ', 1)} "
+        f"{place or f'after {label(change.where)}'} reaches the edge of the search, so it is "
+        "extended as far as the data, or the next such change, on that side."
+    )
+
+
+def _distrust(model: Model, changes: Sequence[Change]) -> Iterator[str]:
+    rows, found = model.rows, {change.cause for change in changes}
+    if not found & {*CENTRAL} - {LEVEL} and rows.lag_count:
+        total = persistence(model)
+        if total > 0.8 and rows.n * (1 - total) < NEAR_UNIT_ROOT:
+            yield (
+                f"The series is close to a unit root (persistence {total:.2f}), where wandering is "
+                "hard to tell from a break in level. Consider diagnosing its differences."
+            )
+    rises = [change.after > change.before for change in changes if change.cause == LEVEL]
+    if len(rises) >= 3 and len(set(rises)) == 1:
+        yield "The breaks in level all go one way, as they would if the series had a trend."
+    scores = model.scores.centre
+    lags = range(1, min(LONGEST_LAG, rows.n // 4) + 1)
+    correlations = np.array([scores[lag:] @ scores[:-lag] / rows.n for lag in lags])
+    worst = int(np.abs(correlations).argmax())
+    if abs(correlations[worst]) > max(CORRELATED, CLEARLY / math.sqrt(rows.n)):
+        yield (
+            f"The shocks are autocorrelated ({correlations[worst]:.2f} at lag {worst + 1}), which "
+            "can pass for breaks. Add that lag to `lags`, or adjust the series for seasons."
+        )
+    if (tied := np.unique(rows.raw, return_counts=True)[1].max() / rows.n) > MOST_TIED:
+        yield f"One value makes up {tied:.0%} of the sample, so the quantiles say little."

@@ -1,0 +1,227 @@
+"""`diagnose`: from a series to the causes that it shows."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qregime.core.arrays import Floats
+from qregime.core.cautions import noted, quietly
+from qregime.core.density import require_noise
+from qregime.core.inputs import (
+    Data,
+    as_numbers,
+    as_regression,
+    check_count,
+    check_option,
+    chosen_lags,
+    column_names,
+    from_polars,
+    index_of,
+    response_name,
+)
+from qregime.core.streams import Seed, resolve_seed
+from qregime.core.threads import single_threaded_blas
+from qregime.core.time_order import period_numbers
+from qregime.diagnosis import caveats
+from qregime.diagnosis.causes import CAUSES, SIGNIFICANCE, VOLATILITY
+from qregime.diagnosis.dating import interval
+from qregime.diagnosis.model import Model, fit
+from qregime.diagnosis.result import Change, Diagnosis
+from qregime.diagnosis.rows import TIME, Rows, prepare
+from qregime.diagnosis.search import search
+from qregime.diagnosis.sizes import fitted_quantiles, size_of, size_of_clustering
+from qregime.diagnosis.terms import sides
+from qregime.diagnosis.verdicts import Verdict, judge
+from qregime.diagnosis.wording import labeller, places_of
+from qregime.errors import InputError, UnsuitableDataError
+from qregime.models.lag_choice import affordable_lags, select_lags
+from qregime.models.lags import lagged
+from qregime.models.shifts import tamed
+
+# Thresholds are sought in this many of the model's lags, and always in the first two.
+MOST_DELAYS = 4
+# A regressor with fewer values is a dummy, whose own coefficient is already its threshold.
+FEWEST_VALUES = 3
+
+
+@noted
+@single_threaded_blas
+def diagnose(
+    series: Data,
+    lags: int | Sequence[int] | str = "bic",
+    exog: Data | None = None,
+    seed: Seed = 0,
+    *,
+    max_lags: int = 4,
+    draws: int = 999,
+) -> Diagnosis:
+    """Name what makes a series depart from a stable linear autoregression.
+
+    Seven causes are tested, each at 1% and with the others allowed for: ``volatility``
+    (clustering), ``level_break``, ``dynamics_break``, ``spread_break``, ``shape_break``,
+    ``threshold`` (in the centre) and ``tail_threshold``. The procedure is qregime's own, and is
+    described in docs/diagnosis.md.
+
+    Parameters
+    ----------
+    series
+        Values, oldest first. NaN or an absent period marks a gap, which no lag bridges.
+    lags
+        The order of the autoregression, the list of lags, or "bic" to choose from 1 to
+        ``max_lags`` with shifts in level allowed for. With 0 and no ``exog``, thresholds and
+        breaks in dynamics are not tested.
+    exog
+        Further regressors, dated t. Their slopes may break, and each may set a threshold.
+    seed
+        For the simulated p-values, and for the noise that parts the ties of a rounded series.
+    max_lags
+        The most lags that "bic" tries.
+    draws
+        The number of simulations behind each p-value. They are weighted towards the tail, so the
+        default gives small p-values to within about a tenth of their size, down to 1e-8.
+
+    Returns
+    -------
+    Diagnosis
+        ``findings`` names the causes, ``sentences()`` describes them, and ``to_frame()`` gives
+        each one's p-value, date or threshold, 95% interval, and size.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import qregime
+    >>> shocks = np.random.default_rng(0).standard_normal(400)
+    >>> diagnosis = qregime.diagnose(shocks + 3 * (np.arange(400) >= 250))
+    >>> diagnosis.findings
+    ('level_break',)
+    >>> diagnosis.headline
+    'The series has a break in level after row 249.'
+
+    References
+    ----------
+    Andrews and Ploberger (1994), Optimal tests when a nuisance parameter is present only under
+    the alternative, Econometrica 62, for averaging over the places of a change.
+    Hansen (2000), Sample splitting and threshold estimation, Econometrica 68, for the intervals.
+    """
+    seed, draws = resolve_seed(seed), check_count(draws, "draws", 1)
+    name, (series, exog) = response_name(series), _labelled(series, exog)
+    by_bic, chosen = isinstance(lags, str), _lags(series, lags, exog, max_lags)
+    rows, index = _rows(series, chosen, exog, seed)
+    model = search(rows, seed)
+    verdicts = {cause: judge(model, cause, draws, seed) for cause in CAUSES}
+    changes, named = _describe(model, verdicts)
+    return Diagnosis(
+        tuple(dict.fromkeys(change.cause for change in changes)),
+        pd.Series({cause: one.statistic for cause, one in verdicts.items()}, name="statistic"),
+        pd.Series({cause: one.pvalue for cause, one in verdicts.items()}, name="pvalue"),
+        changes,
+        rows.raw,
+        index,
+        fitted_quantiles(named),
+        _regimes(rows, changes, index),
+        chosen,
+        name,
+        {"level": SIGNIFICANCE, "draws": draws, "seed": seed, "lags_by_bic": by_bic},
+        caveats.notes(model, verdicts, changes, labeller(index)),
+    )
+
+
+def _labelled(series: Data, exog: Data | None) -> tuple[pd.Series, Any]:
+    """Pandas objects, so that the rows of an array keep their positions as labels."""
+    index, values = index_of(series), as_numbers(series, "series")
+    if values.ndim == 0 or values.size != len(values):
+        raise InputError(f"series must be one column, not shape {values.shape}.")
+    if np.isinf(values).any():
+        raise InputError("series has an infinite value. Replace it with NaN, which marks a gap.")
+    labelled = pd.Series(values.ravel(), index)
+    if exog is not None and (index is None or index_of(exog) is None):
+        extra = as_numbers(exog, "exog")
+        if extra.ndim not in (1, 2) or len(extra) != values.size:
+            raise InputError(f"exog must have the series' {values.size} rows, not {extra.shape}.")
+        extra = extra.reshape(values.size, -1)
+        names = column_names(from_polars(exog), "exog", extra.shape[1])
+        exog = pd.DataFrame(extra, labelled.index, list(names))
+    return labelled, exog
+
+
+def _lags(series: pd.Series, lags: Any, exog: Any, max_lags: int) -> tuple[int, ...]:
+    lags, max_lags = chosen_lags(lags), check_count(max_lags, "max_lags", 1)
+    if series.nunique() < 2:
+        raise UnsuitableDataError("The series has fewer than two different values to diagnose.")
+    if isinstance(lags, str):
+        check_option(lags, "lags", ["bic"])
+        # An outlier among the lags would flatten their slopes, and so the case for having them.
+        calm = pd.Series(tamed(series.to_numpy()), series.index)
+        with quietly():
+            lags = select_lags(
+                calm, max_lags=affordable_lags(calm.count(), max_lags), exog=exog
+            ).lags
+    if np.iterable(lags):
+        return tuple(sorted({check_count(lag, "each lag", 1) for lag in lags}))
+    return tuple(range(1, check_count(lags, "lags", 0) + 1))
+
+
+def _rows(series: pd.Series, lags: tuple[int, ...], exog: Any, seed: int) -> tuple[Rows, pd.Index]:
+    y, X = lagged(series, lags, exog)
+    data = as_regression(y, X)
+    if len(set(data.names)) < len(data.names) or TIME in data.names:
+        raise InputError("Each column of exog needs a name of its own, other than const or lag1.")
+    require_noise(data.problem.solve(np.array([0.5])).residuals)
+    periods = period_numbers(series.index, series.size)
+    if series.index.is_unique:
+        used = periods[series.index.get_indexer(y.index)]
+    else:
+        used = np.arange(y.size)
+    splitters: dict[str, Floats] = {}
+    for lag in sorted({1, 2, *lags[:MOST_DELAYS]}) if lags else ():
+        values = pd.Series(series.to_numpy(), periods).reindex(used - lag)
+        # A lag outside the model may be missing on a few rows, which are not worth losing.
+        splitters[f"lag{lag}"] = values.fillna(np.median(data.y)).to_numpy()
+    columns = dict(zip(data.names[1:], data.X.T[1:], strict=True))
+    splitters |= {name: columns[name] for name in splitters if name in columns}
+    for name in data.names[1 + len(lags) :]:
+        if np.unique(columns[name]).size >= FEWEST_VALUES:
+            splitters[name] = columns[name]
+    rows = prepare(data.y, data.X[:, 1:], data.names[1:], len(lags), used, splitters, seed)
+    return rows, y.index
+
+
+def _describe(model: Model, verdicts: dict[str, Verdict]) -> tuple[tuple[Change, ...], Model]:
+    """The changes that are named, and a model of them alone, in which their sizes are measured."""
+    rows, clustering = model.rows, verdicts[VOLATILITY]
+    tests = {term: test for verdict in verdicts.values() for term, test in verdict.named.items()}
+    places = {term: interval(model, term) for term in tests}
+    clusters = clustering.pvalue <= SIGNIFICANCE
+    named = fit(rows, tuple(sorted({place[0] for place in places.values()})), clusters)
+    changes = []
+    if clusters:
+        test = clustering.statistic, clustering.pvalue
+        changes.append(Change(VOLATILITY, *test, *size_of_clustering(named)))
+    for term, (best, lower, upper) in places.items():
+        axis, (below, above) = rows.axes[term.variable], sides(rows, named.terms, best)
+        ordered = axis.raw[axis.order]
+        first = ordered[lower - 1] if lower else axis.raw[below].min()
+        # Any threshold short of the next value makes the same regimes.
+        last = ordered[upper - (term.variable == TIME)] if upper else axis.raw[above].max()
+        measure, before, after = size_of(named, best)
+        change = Change(term.cause, *tests[term], measure, float(before), float(after))
+        ends = {"where": float(ordered[best.cut - 1]), "lower": float(first), "upper": float(last)}
+        changes.append(
+            replace(
+                change, variable=term.variable or None, open_ended=not (lower and upper), **ends
+            )
+        )
+    return tuple(changes), named
+
+
+def _regimes(rows: Rows, changes: tuple[Change, ...], index: pd.Index) -> pd.DataFrame:
+    columns = {
+        f"{change.variable} ≤ {places_of(change)[0]}": rows.axes[change.variable].raw
+        <= change.where
+        for change in changes
+        if change.variable
+    }
+    return pd.DataFrame(columns, index)
