@@ -4,3 +4,5 @@ rerun-incomplete: true
 quiet: [host, reason]
 # The default scheduler starts a solver process for each decision, which costs more than it saves.
 scheduler: greedy
+# Jobs then share a few worker processes, and do not each start Snakemake and Python again.
+force-use-threads: true

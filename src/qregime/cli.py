@@ -23,14 +23,24 @@ READ_FLAGS = {
     "decimal": "the decimal mark",
     "separator": "the field separator",
     "encoding": "the text encoding",
+    "frequency": "W, M, Q or A: one of the file's several, or a lower one to convert to",
 }
+OTHER_READ_FLAGS = ("day_first", "missing", "where")
 CLEAN_FLAGS = {
     "transform": "level (default), log, diff, log_diff, pct_change, annualized_growth, yoy_growth",
-    "frequency": "convert to this lower frequency: W, M, Q or A",
     "aggregate": "how to convert: mean (default), last or sum",
     "gaps": "drop (default), error, or skip for days on which a market was closed",
 }
 IGNORED = "/.snakemake/\n/data/raw/\n/data/clean/\n/logs/\n/reports/\n/results/\n"
+
+
+class _Pairs(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, text: Any, flag: str | None = None) -> None:
+        column, equals, value = text.partition("=")
+        if not equals:
+            parser.error(f"{flag} takes {self.metavar}, not {text!r}")
+        pairs = getattr(namespace, self.dest) or {}
+        setattr(namespace, self.dest, pairs | {column: [*pairs.get(column, []), value]})
 
 
 def _add_flags(parser: argparse.ArgumentParser, flags: dict[str, str]) -> None:
@@ -44,10 +54,19 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"qregime {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    init = commands.add_parser("init", help="start a study folder with a config.yaml")
+    init = commands.add_parser("init", help="start a study folder: config.yaml and Snakefile")
     init.add_argument("folder", metavar="DIR", type=Path)
-    commands.add_parser("run", help="run the workflow here; takes Snakemake's arguments")
-    analyze = commands.add_parser("analyze", help="run every test on one series, with no config")
+    run = commands.add_parser(
+        "run",
+        help="run the workflow here",
+        usage="qregime run [TARGET ...] [--config release=latest] [--refresh] [--verbose] ...",
+        epilog="A target is an on-demand study, simulations, calibration, or a rule of your own. "
+        "Other arguments, such as --cores and --dry-run, go to Snakemake: see snakemake --help.",
+    )
+    run.add_argument("--verbose", action="store_true", help="show Snakemake's log")
+    analyze = commands.add_parser(
+        "analyze", help="run every analysis on one series, with no config"
+    )
     analyze.add_argument("source", metavar="FILE_OR_FRED_ID")
     analyze.add_argument("--out", metavar="DIR", type=Path, required=True, help="for the report")
     _add_flags(analyze, CLEAN_FLAGS)
@@ -60,12 +79,23 @@ def _parser() -> argparse.ArgumentParser:
     analyze.add_argument(
         "--endpoint", action="append", default=[], metavar="SERVICE=ADDRESS", help="use a mirror"
     )
+    analyze.add_argument("--verbose", action="store_true", help="show the traceback of an error")
+    for command in (run, analyze):
+        command.add_argument(
+            "--refresh", action="store_true", help="download again; the earlier copy is kept"
+        )
     read = commands.add_parser("read", help="print how a file is understood, as date,value")
     read.add_argument("source", metavar="FILE")
     for command in (analyze, read):
         _add_flags(command, READ_FLAGS)
         command.add_argument("--day-first", action=argparse.BooleanOptionalAction, help="31/12/99")
         command.add_argument("--missing", nargs="+", metavar="MARK", help="marks of missing values")
+        command.add_argument(
+            "--where",
+            action=_Pairs,
+            metavar="COLUMN=VALUE",
+            help="pick one series from a long table; repeat it for several columns",
+        )
     return parser
 
 
@@ -79,6 +109,8 @@ def _init(arguments: argparse.Namespace) -> None:
         raise ConfigError(f"{config} exists already; choose another folder, or edit that file.")
     arguments.folder.mkdir(parents=True, exist_ok=True)
     config.write_bytes(resource_path("config.yaml").read_bytes())
+    if not (snakefile := arguments.folder / "Snakefile").exists():
+        snakefile.write_bytes(resource_path("Snakefile").read_bytes())
     if not (ignore := arguments.folder / ".gitignore").exists():
         ignore.write_text(IGNORED)
     print(f"Wrote {config}. Edit it if you like, then type in that folder: qregime run")
@@ -86,18 +118,20 @@ def _init(arguments: argparse.Namespace) -> None:
 
 def _analyze(arguments: argparse.Namespace) -> None:
     from qregime.pipeline.analyze import analyze
+    from qregime.pipeline.terminal import print_report
 
     source = arguments.source
     is_file = Path(source).exists() or not re.fullmatch(r"\w+", source, re.ASCII)
     if is_file and not Path(source).is_file():
         raise DataError(f"There is no file {source}. Check the path, or give a FRED id.")
-    series = _given(arguments, *READ_FLAGS, *CLEAN_FLAGS, "day_first", "missing", "exclude")
+    series = _given(arguments, *READ_FLAGS, *CLEAN_FLAGS, *OTHER_READ_FLAGS, "exclude")
     series["file" if is_file else "fred"] = source
     top = {"release": "latest", **_given(arguments, "seed", "release")}
     top["endpoints"] = dict(pair.partition("=")[::2] for pair in arguments.endpoint)
     name = arguments.column or (Path(source).stem if is_file else source.upper())
-    study = _given(arguments, "sample", "lags", "draws")
-    print(f"Report: {analyze(name, series, study, top, arguments.out)}")
+    study = {"y": name, **_given(arguments, "sample", "lags", "draws")}
+    config = {"series": {name: series}, "studies": {name: study}, **top}
+    print_report(analyze(name, config, arguments.out, arguments.refresh))
 
 
 def _read(arguments: argparse.Namespace) -> None:
@@ -107,7 +141,7 @@ def _read(arguments: argparse.Namespace) -> None:
     from qregime.data.spec import SeriesSpec
     from qregime.validation import validate_flags
 
-    given = _given(arguments, *READ_FLAGS, "day_first", "missing")
+    given = _given(arguments, *READ_FLAGS, *OTHER_READ_FLAGS)
     spec = validate_flags(SeriesSpec, {"file": arguments.source, **given})
     as_of = spec.vintage if isinstance(spec.vintage, date) else None
     series = read_series(read_file(Path(arguments.source)), arguments.source, spec, as_of=as_of)
@@ -120,7 +154,7 @@ def _read(arguments: argparse.Namespace) -> None:
 def main(argv: list[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     try:
-        if words[:1] == ["run"]:
+        if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]):
             from qregime.pipeline.launch import run_workflow
 
             return run_workflow(words[1:])
@@ -133,6 +167,8 @@ def main(argv: list[str] | None = None) -> int:
         print("Stopped. Type the same command to go on.", file=sys.stderr)
         return 130
     except (QRegimeError, OSError) as error:
+        if words[:1] == ["analyze"] and "--verbose" in words:
+            raise
         print(f"Error: {error}", file=sys.stderr)
         return 1
     return 0

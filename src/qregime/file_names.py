@@ -4,6 +4,9 @@ import hashlib
 import re
 import unicodedata
 
+# In a report's folder, the list of its exhibits.
+MANIFEST = ".exhibits.json"
+
 _LONGEST_STEM = 80
 _DEVICE_NAMES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # Windows allows no such file
 

@@ -10,3 +10,7 @@ def resource_path(relative: str) -> Path:
     installed = _PACKAGE / "_resources"
     root = installed if installed.is_dir() else _PACKAGE.parents[1]
     return root / relative
+
+
+# Users' Snakefiles include this, so the name must stay.
+WORKFLOW = str(resource_path("workflow/qregime.smk"))

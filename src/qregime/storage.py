@@ -9,15 +9,19 @@ from typing import Any
 from qregime.errors import DataError
 
 
-def write_atomically(path: Path, content: bytes | str) -> None:
-    """Write so that a killed process leaves the old file or the new one, never half of one."""
+def write_atomically(path: Path, content: bytes | str, durable: bool = True) -> None:
+    """Write so that a killed process leaves the old file or the new one, never half of one.
+
+    If ``durable``, the same holds after a power cut, at the cost of waiting for the disk.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         with partial.open("wb") as stream:
             stream.write(content.encode() if isinstance(content, str) else content)
-            stream.flush()
-            os.fsync(stream.fileno())
+            if durable:
+                stream.flush()
+                os.fsync(stream.fileno())
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

@@ -2,10 +2,8 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
-import yaml
 from pydantic import BaseModel, ValidationError
 
 from qregime.errors import ConfigError
@@ -90,27 +88,3 @@ def _describe(root: type[BaseModel], problem: Any) -> tuple[tuple[str, ...], str
     else:
         sentence = f"{re.sub('^Input', 'the value', problem['msg'])}, not {value!r}."
     return tuple(place), sentence
-
-
-def check_yaml(path: Path) -> None:
-    """Refuse bad syntax, and a key given twice, of which YAML would silently keep the last."""
-    try:
-        pending = [yaml.compose(path.read_bytes(), yaml.SafeLoader)]
-        content = yaml.safe_load(path.read_bytes())
-    except yaml.YAMLError as error:
-        raise ConfigError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
-    except ValueError as error:
-        raise ConfigError(f"{path} has a date that does not exist: {error}.") from None
-    if not isinstance(content, dict):
-        raise ConfigError(f"{path} needs keys such as series: and studies:; see docs/config.md.")
-    while pending:
-        if isinstance(node := pending.pop(), yaml.MappingNode):
-            seen = set()
-            for key, value in node.value:
-                if str(key.value) in seen:
-                    raise ConfigError(
-                        f"{path}, line {key.start_mark.line + 1}: {key.value!r} is given twice. "
-                        "Rename or remove one."
-                    )
-                seen.add(str(key.value))
-                pending.append(value)

@@ -1,80 +1,97 @@
 # Screens of many series, and studies over many vintages: gather the data once, then test in batches.
 
-SCREEN_DATA = layout.SCREEN.replace("{part}", "members")
-SCREEN_BATCH = layout.SCREEN.replace("{part}", "batch-{batch}")
-REALTIME_DATA = layout.REALTIME.replace("{part}", "members")
-REALTIME_BATCH = layout.REALTIME.replace("{part}", "batch-{batch}")
-
 
 rule screen_data:
     input:
-        jobs.inputs(SCREEN_DATA),
+        memory=MEMORY,
     output:
-        SCREEN_DATA,
+        "results/{release}/screens/{name}/members.json",
     log:
         "logs/{release}/screens/{name}/members.log",
+    wildcard_constraints:
+        release=RELEASE,
+        name=NAME,
     localrule: True
     resources:
         mem_mb=2000,
         runtime=120,
     params:
-        task=jobs.task(SCREEN_DATA),
+        settings=lambda wildcards: project.screen_data(wildcards.name),
+        code=lambda wildcards: code.screen_data(wildcards.name),
     message:
         "Getting the series of {wildcards.name}"
-    shell:
-        STEP
+    run:
+        workers.run(steps.screen_data, output[0], params.settings, log=log)
 
 
 rule screen_batch:
     input:
-        jobs.inputs(SCREEN_BATCH),
+        members="results/{release}/screens/{name}/members.json",
+        kernels=ancient("results/kernels.json"),
+        memory=MEMORY,
     output:
-        SCREEN_BATCH,
+        "results/{release}/screens/{name}/batch-{batch}.json",
     log:
         "logs/{release}/screens/{name}/batch-{batch}.log",
+    wildcard_constraints:
+        release=RELEASE,
+        name=NAME,
     resources:
         mem_mb=2000,
         runtime=120,
     params:
-        task=jobs.task(SCREEN_BATCH),
+        settings=lambda wildcards: project.screen_batch(wildcards.name),
+        code=lambda wildcards: code.screen_batch(wildcards.name),
     message:
         "Screening {wildcards.name}, batch {wildcards.batch}"
-    shell:
-        STEP
+    run:
+        workers.run(
+            steps.batch, input.members, output[0], params.settings, int(wildcards.batch), log=log
+        )
 
 
 rule realtime_data:
     input:
-        jobs.inputs(REALTIME_DATA),
+        memory=MEMORY,
     output:
-        REALTIME_DATA,
+        "results/realtime/{name}/members.json",
     log:
         "logs/realtime/{name}/members.log",
+    wildcard_constraints:
+        name=NAME,
     localrule: True
     resources:
         mem_mb=2000,
         runtime=120,
     params:
-        task=jobs.task(REALTIME_DATA),
+        settings=lambda wildcards: project.realtime_data(wildcards.name),
+        code=lambda wildcards: code.realtime_data(wildcards.name),
     message:
         "Getting the vintages of {wildcards.name}"
-    shell:
-        STEP
+    run:
+        workers.run(steps.realtime_data, output[0], params.settings, log=log)
 
 
 rule realtime_batch:
     input:
-        jobs.inputs(REALTIME_BATCH),
+        members="results/realtime/{name}/members.json",
+        kernels=ancient("results/kernels.json"),
+        memory=MEMORY,
     output:
-        REALTIME_BATCH,
+        "results/realtime/{name}/batch-{batch}.json",
     log:
         "logs/realtime/{name}/batch-{batch}.log",
+    wildcard_constraints:
+        name=NAME,
     resources:
         mem_mb=2000,
         runtime=120,
     params:
-        task=jobs.task(REALTIME_BATCH),
+        settings=lambda wildcards: project.realtime_batch(wildcards.name),
+        code=lambda wildcards: code.realtime_batch(wildcards.name),
     message:
-        "Running {wildcards.name} over vintages, batch {wildcards.batch}"
-    shell:
-        STEP
+        "Running the vintages of {wildcards.name}, batch {wildcards.batch}"
+    run:
+        workers.run(
+            steps.batch, input.members, output[0], params.settings, int(wildcards.batch), log=log
+        )

@@ -1,40 +1,51 @@
 # Raw bytes go to the store in data/raw, which is no rule's output: Snakemake deletes those when
 # a rerun fails. Downloads run locally, since compute nodes are often offline.
 
+NAME = "[a-z0-9_-]+"
+
 
 rule acquire:
     input:
-        jobs.inputs(layout.SOURCE),
+        memory=MEMORY,
     output:
-        layout.SOURCE,
+        "data/clean/{release}/{name}.source.json",
     log:
         "logs/{release}/acquire/{name}.log",
+    wildcard_constraints:
+        release=RELEASE,
+        name=NAME,
     localrule: True
     resources:
         mem_mb=1000,
         runtime=30,
     params:
-        task=jobs.task(layout.SOURCE),
+        settings=lambda wildcards: project.source(wildcards.name),
+        code=lambda wildcards: code.series(steps.acquire, wildcards.name),
     message:
         "Getting {wildcards.name}"
-    shell:
-        STEP
+    run:
+        workers.run(steps.acquire, output[0], params.settings, log=log)
 
 
 rule clean:
     input:
-        jobs.inputs(layout.CLEAN),
+        source="data/clean/{release}/{name}.source.json",
+        memory=MEMORY,
     output:
-        layout.CLEAN,
+        "data/clean/{release}/{name}.json",
     log:
         "logs/{release}/clean/{name}.log",
+    wildcard_constraints:
+        release=RELEASE,
+        name=NAME,
     localrule: True
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        task=jobs.task(layout.CLEAN),
+        settings=lambda wildcards: project.cleaning(wildcards.name),
+        code=lambda wildcards: code.series(steps.clean, wildcards.name),
     message:
         "Cleaning {wildcards.name}"
-    shell:
-        STEP
+    run:
+        workers.run(steps.clean, input.source, output[0], params.settings, log=log)

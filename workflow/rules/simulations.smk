@@ -1,44 +1,80 @@
 # The papers' Monte Carlo tables, and the size and power of the defaults, in resumable shards.
 
+from functools import cache
+
+from qregime.simulation.plan import plan_shards
+
+REPLICATIONS = project.config.replications
+
+
+@cache
+def shards(suite):
+    return {shard.name: shard for shard in plan_shards(suite, REPLICATIONS)}
+
+
+def shard_of(wildcards):
+    return shards(wildcards.suite)[f"{wildcards.suite}-{wildcards.name}"]
+
 
 rule shard:
     input:
-        jobs.inputs(SHARD),
+        kernels=ancient("results/kernels.json"),
+        memory=MEMORY,
     output:
-        SHARD,
+        "results/simulations/{suite}-{name}.json",
     log:
-        "logs/simulations/{name}.log",
+        "logs/simulations/{suite}-{name}/shard.log",
+    wildcard_constraints:
+        suite="papers|calibration",
     resources:
         mem_mb=1000,
         runtime=20,
     params:
-        task=jobs.task(SHARD),
+        seed=project.seed,
+        work=lambda wildcards: shard_of(wildcards).description,
+        code=lambda wildcards: code.shard(shard_of(wildcards)),
     message:
         "Simulating {wildcards.name}"
-    shell:
-        STEP
+    run:
+        workers.run(steps.shard, output[0], shard_of(wildcards), params.seed, log=log)
 
 
-for target, table in {"simulations": "reproduction", "calibration": "calibration"}.items():
+for target, suite, table in [
+    ("simulations", "papers", "reproduction"),
+    ("calibration", "calibration", "calibration"),
+]:
+    folder = f"reports/{target}"
 
     rule:
         name:
             target
         input:
-            jobs.inputs(f"reports/{target}/index.html"),
-        output:
-            [
-                report(f"reports/{target}/{file}", category=target)
-                for file in ("index.html", "report.pdf", f"{table}.csv")
+            shards=lambda wildcards, suite=suite: [
+                f"results/simulations/{name}.json" for name in shards(suite)
             ],
+            memory=MEMORY,
+        output:
+            page=report(f"{folder}/index.html", category=folder),
+            pdf=report(f"{folder}/report.pdf", category=folder),
+            table=report(f"{folder}/{table}.csv", category=folder),
+            results=f"{folder}/results.csv",
+            provenance=f"{folder}/provenance.json",
+            exhibits=touch(snakefile.completeness_mark(folder)),
         log:
-            f"logs/reports/{target}.log",
+            f"logs/{folder}/report.log",
         resources:
             mem_mb=2000,
             runtime=20,
         params:
-            task=jobs.task(f"reports/{target}/index.html"),
+            settings={"suite": suite, "seed": project.seed, "replications": REPLICATIONS},
+            code=lambda wildcards: code.page(steps.simulation_report),
         message:
-            "Writing {output[0]}"
-        shell:
-            STEP
+            "Writing {output.page}"
+        run:
+            workers.run(
+                steps.simulation_report,
+                input.shards,
+                dict(output.items()),
+                params.settings,
+                log=log,
+            )

@@ -1,83 +1,181 @@
 # Each study's sample, then one job for each analysis.
 
+from qregime.replication import STANDALONE
 
-def study_file(part):
-    return layout.STUDY.replace("{part}", part)
+CROSS_SECTIONS = "|".join(stem for stem, study in project.studies.items() if study.data) or "(?!)"
 
 
+ruleorder: sample_from_file > sample
+
+
+# Compiles once, so that jobs which start together do not each compile.
 rule kernels:
-    input:
-        jobs.inputs(layout.KERNELS),
     output:
-        layout.KERNELS,
+        "results/kernels.json",
     log:
-        "logs/kernels.log",
+        "logs/solver/kernels.log",
     resources:
         mem_mb=2000,
         runtime=15,
     params:
-        task=jobs.task(layout.KERNELS),
+        code=code.of(steps.kernels),
     message:
         "Compiling the solver, if it has changed"
-    shell:
-        STEP
+    run:
+        workers.run(steps.kernels, output[0], log=log)
 
 
 rule sample:
     input:
-        jobs.inputs(study_file("sample")),
+        series=lambda wildcards: [
+            f"data/clean/{RELEASE}/{series}.json" for series in project.series_of(wildcards.name)
+        ],
+        kernels=ancient("results/kernels.json"),
+        memory=MEMORY,
     output:
-        study_file("sample"),
+        "results/{release}/studies/{name}/sample.json",
     log:
         "logs/{release}/{name}/sample.log",
+    wildcard_constraints:
+        release=RELEASE,
+        name=NAME,
     localrule: True
     resources:
         mem_mb=2000,
         runtime=30,
     params:
-        task=jobs.task(study_file("sample")),
+        settings=lambda wildcards: project.sample(wildcards.name),
+        code=code.of(steps.sample),
     message:
         "Preparing the sample of {wildcards.name}"
-    shell:
-        STEP
+    run:
+        workers.run(steps.sample, input.series, output[0], params.settings, log=log)
 
 
-for analysis in [*ANALYSES, "paper", "changes"]:
+rule sample_from_file:
+    input:
+        memory=MEMORY,
+    output:
+        "results/{release}/studies/{name}/sample.json",
+    log:
+        "logs/{release}/{name}/sample.log",
+    wildcard_constraints:
+        release=RELEASE,
+        name=CROSS_SECTIONS,
+    localrule: True
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    params:
+        settings=lambda wildcards: project.sample(wildcards.name),
+        code=lambda wildcards: code.of(steps.sample_from_file),
+    message:
+        "Reading the sample of {wildcards.name}"
+    run:
+        workers.run(steps.sample_from_file, output[0], params.settings, log=log)
+
+
+for analysis in ANALYSES:
 
     rule:
         name:
-            analysis
+            f"{analysis}_analysis" if analysis in project.on_demand else analysis
         input:
-            jobs.inputs(study_file(analysis)),
+            sample="results/{release}/studies/{name}/sample.json",
+            kernels=ancient("results/kernels.json"),
+            memory=MEMORY,
         output:
-            study_file(analysis),
+            f"results/{{release}}/studies/{{name}}/{analysis}.json",
         log:
-            "logs/{release}/{name}/" + analysis + ".log",
-        threads: jobs.threads(workflow.cores)
+            f"logs/{{release}}/{{name}}/{analysis}.log",
+        wildcard_constraints:
+            release=RELEASE,
+            name=NAME,
+        threads: lambda wildcards: workflow.cores if wildcards.name in project.on_demand else 1
         resources:
             mem_mb=2000,
             runtime=60,
         params:
-            task=jobs.task(study_file(analysis)),
+            settings=lambda wildcards, analysis=analysis: project.request(wildcards.name, analysis),
+            code=code.analysis(analysis),
         message:
             "Running {rule} for {wildcards.name}"
-        shell:
-            STEP
+        run:
+            workers.run(
+                steps.analysis, input.sample, output[0], params.settings, log=log, threads=threads
+            )
 
 
-rule bridge_tables:
+rule paper:
     input:
-        jobs.inputs(layout.BRIDGE),
+        sample="results/{release}/studies/{name}/sample.json",
+        kernels=ancient("results/kernels.json"),
+        memory=MEMORY,
     output:
-        layout.BRIDGE,
+        "results/{release}/studies/{name}/paper.json",
     log:
-        "logs/bridge_tables.log",
+        "logs/{release}/{name}/paper.log",
+    wildcard_constraints:
+        release=RELEASE,
+        name=NAME,
     resources:
-        mem_mb=1000,
-        runtime=15,
+        mem_mb=2000,
+        runtime=60,
     params:
-        task=jobs.task(layout.BRIDGE),
+        settings=lambda wildcards: project.paper(wildcards.name),
+        code=lambda wildcards: code.paper(wildcards.name),
     message:
-        "Simulating critical values for tables I and II"
-    shell:
-        STEP
+        "Running the paper's own tests for {wildcards.name}"
+    run:
+        workers.run(steps.paper, input.sample, output[0], params.settings, log=log)
+
+
+rule changes:
+    input:
+        series=lambda wildcards: [
+            f"data/clean/{RELEASE}/{series}.json" for series in project.series_of(wildcards.name)
+        ],
+        kernels=ancient("results/kernels.json"),
+        memory=MEMORY,
+    output:
+        "results/{release}/studies/{name}/changes.json",
+    log:
+        "logs/{release}/{name}/changes.log",
+    wildcard_constraints:
+        release=RELEASE,
+        name=NAME,
+    priority: 1
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    params:
+        settings=lambda wildcards: project.changes(wildcards.name),
+        code=lambda wildcards: code.changes(wildcards.name),
+    message:
+        "Comparing releases for {wildcards.name}"
+    run:
+        workers.run(steps.changes, input.series, output[0], params.settings, log=log)
+
+
+for table in STANDALONE:
+
+    rule:
+        name:
+            table
+        input:
+            memory=MEMORY,
+        output:
+            f"results/{table}.json",
+        log:
+            f"logs/papers/{table}.log",
+        resources:
+            mem_mb=1000,
+            runtime=15,
+        params:
+            table=table,
+            seed=project.seed,
+            code=code.standalone(table),
+        message:
+            "Simulating a paper's critical values"
+        run:
+            workers.run(steps.standalone, output[0], params.table, params.seed, log=log)

@@ -1,13 +1,13 @@
-"""Runs analyses on a sample. What does not suit the data is skipped, with the reason."""
+"""Runs an analysis on a sample. What does not suit the data is skipped, with the reason."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from qregime.analyses.base import Analysis, Parts, Request
 from qregime.analyses.sample import Sample
-from qregime.analyses.table import ANALYSES, Parts, Request
-from qregime.config.models import Model
+from qregime.constants import DECILES
 from qregime.errors import InputError, QRegimeWarning
 
 # In place of a part's name, when no part of the analysis could be tried.
@@ -21,6 +21,8 @@ class Outcome:
     results: dict[str, Any] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
     main: str = WHOLE
+    # The parts that ran with settings whose size was calibrated.
+    recommended: tuple[str, ...] = ()
 
     @property
     def lead(self) -> Any:
@@ -44,19 +46,14 @@ def run_parts(plan: Callable[[], Parts], lead_only: bool = False) -> Outcome:
     return outcome
 
 
-def run_analysis(name: str, sample: Sample, request: Request, lead_only: bool = False) -> Outcome:
-    analysis = ANALYSES[name]
+def run_analysis(
+    analysis: Analysis, sample: Sample, request: Request, lead_only: bool = False
+) -> Outcome:
     if analysis.needs_dates and not sample.is_time_series:
         return Outcome(skipped={WHOLE: "A cross-section has no order in time."})
-    return run_parts(lambda: analysis.parts(sample, request), lead_only)
-
-
-def run_leads(
-    model: Model, sample: Sample, seed: int, least_draws: int = 0
-) -> Mapping[str, Outcome]:
-    """The lead result of each analysis, for jobs that run the battery on many samples."""
-    requests = {name: model.request(name, seed) for name in model.enabled}
-    return {
-        name: run_analysis(name, sample, replace(own, draws=max(own.draws, least_draws)), True)
-        for name, own in requests.items()
-    }
+    outcome = run_parts(lambda: analysis.run(sample, request), lead_only)
+    # No test was calibrated further out in the tails than the deciles.
+    is_central = DECILES[0] <= min(request.taus) and max(request.taus) <= DECILES[-1]
+    if analysis.calibrated is None or not is_central:
+        return outcome
+    return replace(outcome, recommended=tuple(analysis.calibrated(request)))

@@ -1,32 +1,15 @@
-"""A study's data: its series aligned and cut to the sample, and the designs made from them."""
+"""A study's data: its variables, and the designs made from them."""
 
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 import qregime
 from qregime.analyses.settings import SplitSettings
-from qregime.data.alignment import align
-from qregime.data.cleaning import CleanSeries
-from qregime.data.diagnostics import check_usable, unit_root_warning
-from qregime.data.periods import period_bounds
-from qregime.errors import DataError, QRegimeWarning, UnsuitableDataError
-
-if TYPE_CHECKING:
-    from qregime.config.models import Study
-
-PERIODS = {"M": "M", "Q": "Q", "A": "Y"}
-# BIC tries no more lags than leave this many rows for each coefficient.
-ROWS_PER_LAG = 10
-# The tests' size is calibrated up to an autocorrelation of 0.9.
-MOST_PERSISTENCE = 0.95
-# In calibration, rounding that leaves about this share on one value makes some tests over-reject.
-MOST_TIED = 0.15
-# In interquartile ranges from the median; many series of 2020 lie beyond it.
-EXTREME = 20
+from qregime.errors import InputError, QRegimeWarning, UnsuitableDataError
+from qregime.suggestions import suggest
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,101 +64,9 @@ class Sample:
         present = q.notna().all(axis=1)
         return y[present], X[present], q[present]
 
-
-def time_series_sample(study: "Study", series: Mapping[str, CleanSeries]) -> Sample:
-    frame = align(dict(series))
-    main, notes = series[study.y], list(frame.attrs.get("notes", ()))
-    frame.attrs = {}
-    cautions: list[str] = []
-    for name in series:
-        prefix = f"{name}: " if len(series) > 1 else ""
-        notes += [prefix + note for note in series[name].notes]
-        cautions += [prefix + caution for caution in series[name].warnings]
-    span = _span(frame, main.frequency)
-    frame = _within(frame, study.sample, main.frequency, cautions)
-    if frame[study.y].count() == 0:
-        raise UnsuitableDataError(f"The sample holds no value of {study.y}; the data cover {span}.")
-    frame = frame.loc[frame[study.y].first_valid_index() : frame[study.y].last_valid_index()]
-    for name in series:
-        check_usable(frame[name], name)
-        if caution := unit_root_warning(frame[name]) or _persistence_warning(frame[name]):
-            cautions.append(f"{name}: {caution}" if len(series) > 1 else caution)
-        if caution := _outlier_warning(_with_periods(frame, main.frequency)[name]):
-            cautions.append(f"{name}: {caution}" if len(series) > 1 else caution)
-    sample = Sample(
-        _with_periods(frame, main.frequency),
-        study.y,
-        study.x,
-        x_lags=study.x_lags,
-        frequency=main.frequency,
-        title=main.title or study.y,
-        units=main.units,
-    )
-    if study.lags == "bic":
-        most = max(min(study.max_lags, int(frame[study.y].count()) // ROWS_PER_LAG - 1), 1)
-        with warnings.catch_warnings(action="ignore", category=QRegimeWarning):
-            choice = qregime.select_lags(
-                sample.frame[study.y], study.taus, max_lags=most, exog=sample.exog()
-            )
-        sample = replace(sample, lags=tuple(range(1, choice.lags + 1)), lag_choice=choice)
-    else:
-        lags = range(1, study.lags + 1) if isinstance(study.lags, int) else sorted(set(study.lags))
-        sample = replace(sample, lags=tuple(lags))
-    y, X = sample.design()
-    if len(set(X.columns)) < X.shape[1]:
-        raise DataError("A series in x is named like a term of the model (const, lag1); rename it.")
-    if lost := len(sample.frame.loc[y.index[0] : y.index[-1]]) - len(y):
-        notes.append(
-            f"{lost} rows inside the sample were dropped, because they or their lags fall in a "
-            "gap or an excluded period."
-        )
-    if (commonest := y.round(10).value_counts(normalize=True).iloc[0]) > MOST_TIED:
-        cautions.append(
-            f"One value makes up {commonest:.0%} of the sample. The tests assume a continuous "
-            "distribution, and may be unreliable at the quantiles that fall on it."
-        )
-    return replace(sample, notes=tuple(notes), warnings=tuple(cautions))
-
-
-def _persistence_warning(values: pd.Series) -> str | None:
-    if not (correlation := values.autocorr()) > MOST_PERSISTENCE:
-        return None
-    return (
-        f"The series is close to a unit root (first autocorrelation {correlation:.3f}), and the "
-        "tests may not hold their size. Consider transform: diff or log_diff."
-    )
-
-
-def _outlier_warning(values: pd.Series) -> str | None:
-    lower, median, upper = values.quantile([0.25, 0.5, 0.75])
-    distances = (values - median).abs().dropna()
-    if upper == lower or distances.max() <= EXTREME * (upper - lower):
-        return None
-    when = distances.index.astype(str)[int(distances.argmax())]
-    return (
-        f"The value of {when} lies {distances.max() / (upper - lower):,.0f} interquartile ranges "
-        "from the median. As a regressor it can dominate the slopes and the tests; consider the "
-        "series' `exclude` setting."
-    )
-
-
-def _with_periods(frame: pd.DataFrame, frequency: str) -> pd.DataFrame:
-    """Periods print as economists write them: 1984Q2."""
-    return frame.to_period(PERIODS[frequency]) if frequency in PERIODS else frame
-
-
-def _span(frame: pd.DataFrame, frequency: str) -> str:
-    return " to ".join(_with_periods(frame, frequency).index[[0, -1]].astype(str))
-
-
-def _within(
-    frame: pd.DataFrame, ends: tuple[str | None, str | None], frequency: str, cautions: list[str]
-) -> pd.DataFrame:
-    first = pd.Timestamp(period_bounds(ends[0])[0]) if ends[0] else frame.index[0]
-    last = pd.Timestamp(period_bounds(ends[1])[1]) if ends[1] else frame.index[-1]
-    period = pd.Timedelta(days={"M": 31, "Q": 92, "A": 366}.get(frequency, 7))
-    if first <= frame.index[0] - period or last >= frame.index[-1] + period:
-        cautions.append(
-            f"The data cover {_span(frame, frequency)}, which is less than the sample asked for."
-        )
-    return frame.loc[first:last]
+    def regressors(self, names: tuple[str, ...]) -> pd.DataFrame:
+        """Those columns of the design."""
+        _, X = self.design()
+        if unknown := [name for name in names if name not in X]:
+            raise InputError(f"There is no regressor {unknown[0]!r}. {suggest(unknown[0], X)}")
+        return X[list(names)]

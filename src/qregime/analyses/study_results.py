@@ -2,18 +2,32 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, Protocol
 
 from qregime.analyses.outcomes import Outcome
 from qregime.analyses.sample import Sample
-from qregime.config.models import Study
+from qregime.analyses.table import ANALYSES
+from qregime.inference.multiplicity import holm
+from qregime.inference.result import TestResult
 from qregime.plots import recessions
+
+
+class Described(Protocol):
+    """What the report takes from a study's entry in the config."""
+
+    @property
+    def title(self) -> str | None: ...
+    @property
+    def note(self) -> str | None: ...
+    @property
+    def paper(self) -> str | None: ...
 
 
 @dataclass(frozen=True)
 class StudyResults:
     name: str
-    study: Study
+    study: Described
     sample: Sample
     outcomes: Mapping[str, Outcome]
     sources: Mapping[str, Mapping[str, Any]]
@@ -29,6 +43,20 @@ class StudyResults:
     @property
     def axis_label(self) -> str:
         return self.sample.units or self.sample.y
+
+    @cached_property
+    def adjusted(self) -> dict[str, float]:
+        """The p-values of the supporting analyses' lead tests, adjusted together by Holm."""
+        raw = {
+            name: self.outcomes[name].lead.pvalue
+            for name, analysis in ANALYSES.items()
+            if analysis.supports and isinstance(self.lead(name), TestResult)
+        }
+        return dict(zip(raw, holm([*raw.values()]).tolist(), strict=True))
+
+    def lead(self, analysis: str | None) -> Any:
+        """That analysis' lead result, or None if it is switched off or was skipped."""
+        return self.outcomes[analysis].lead if analysis in self.outcomes else None
 
     def units_of(self, variable: str) -> str:
         """Known only for a lag of y."""

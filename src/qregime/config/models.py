@@ -9,30 +9,25 @@ from pydantic import (
     Field,
     ValidationError,
     create_model,
+    field_serializer,
     field_validator,
     model_validator,
 )
 
-from qregime.analyses.settings import (
-    Count,
-    Draws,
-    Lag,
-    OneOrMore,
-    Section,
-    Share,
-    SplitSettings,
-    Taus,
-)
-from qregime.analyses.table import ANALYSES, Request
+from qregime.analyses.base import Request
+from qregime.analyses.settings import SplitSettings
+from qregime.analyses.table import ANALYSES
+from qregime.config.run_date import run_date
+from qregime.constants import DECILES
 from qregime.data.periods import period_bounds
 from qregime.data.read_options import ReadOptions
 from qregime.data.spec import Endpoints, SeriesSpec, Transform
+from qregime.replication import APPLICATIONS
+from qregime.setting_types import Count, Draws, Keys, Lag, Names, OneOrMore, Share, Taus
 from qregime.suggestions import require_known, suggest
 from qregime.validation import describe_errors
 
-# The library has the same default, but importing it would load numpy into the Snakefile.
-DECILES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
-Paper = Literal["galvao2009", "wu2014", "pennsylvania", "magellan"]
+Paper: Any = Literal[*APPLICATIONS]
 
 
 def _release_name(value: Any) -> Any:
@@ -56,19 +51,18 @@ def _range(value: Any) -> Any:
     return tuple(None if end is None else str(end)[:10] for end in value)
 
 
-Names = Annotated[tuple[str, ...], *OneOrMore]
 ReleaseName = Annotated[str, BeforeValidator(_release_name)]
 SampleRange = Annotated[tuple[str | None, str | None], BeforeValidator(_range)]
 
 # Built from the table of analyses, so that a new analysis needs no entry here. None is "off".
 Analyses: Any = create_model(  # type: ignore[call-overload]
     "Analyses",
-    __base__=Section,
+    __base__=Keys,
     **{name: (entry.settings | None, entry.settings()) for name, entry in ANALYSES.items()},
 )
 
 
-class DerivedColumn(Section):
+class DerivedColumn(Keys):
     column: str = Field(description="The column that it is made from.")
     transform: Literal["level", "log"] = Field(default="level", description="Applied to it.")
     one_of: Annotated[tuple[float | str, ...], *OneOrMore] | None = Field(
@@ -98,7 +92,7 @@ class CrossSection(ReadOptions):
         return Path(self.file).expanduser()
 
 
-class Model(Section):
+class Model(Keys):
     """What studies and screens share: the regression, and what is run on it."""
 
     title: str | None = Field(default=None, description="The heading in the report.")
@@ -132,6 +126,11 @@ class Model(Section):
             name: switches[own] if own is None or isinstance(own, bool) else own
             for name, own in value.items()
         }
+
+    @field_serializer("analyses", mode="wrap")
+    def _off_as_false(self, value: Any, dump: Any) -> dict[str, Any]:
+        """So that a dump validates to the same model: null would switch an analysis on."""
+        return {name: False if own is None else own for name, own in dump(value).items()}
 
     @property
     def enabled(self) -> list[str]:
@@ -175,7 +174,7 @@ class Study(Model):
         timed = {"sample", "lags", "max_lags", "x_lags"} & self.model_fields_set
         if self.data and timed:
             raise ValueError(f"a cross-section has no dates; remove {', '.join(sorted(timed))}")
-        if self.data and self.paper in ("galvao2009", "wu2014"):
+        if self.data and self.paper and APPLICATIONS[self.paper].run:
             raise ValueError(f"paper {self.paper} needs a time series; remove data")
         return self
 
@@ -224,7 +223,7 @@ class Screen(Model):
         return [SeriesSpec(fred=name, **shared) for name in self.fred]
 
 
-class RealTime(Section):
+class RealTime(Keys):
     study: str = Field(description="The study to rerun on each vintage.")
     vintages: Annotated[tuple[date, ...], *OneOrMore] | None = Field(
         default=None, min_length=1, description="The dates at which to get its series."
@@ -243,7 +242,7 @@ class RealTime(Section):
         return self
 
 
-class Config(Section):
+class Config(Keys):
     version: Literal[1] = Field(default=1, description="The version of this file's format.")
     seed: Lag = Field(default=1, description="Fixes every simulated number.")
     release: ReleaseName = Field(default="bundled", description="bundled, latest or YYYY-MM-DD.")
@@ -273,7 +272,7 @@ class Config(Section):
     def _release(cls, value: str, info: Any) -> str:
         if info.field_name == "release" and value in ("auto", "none"):
             raise ValueError(f"{value!r} is not a release: write bundled, latest or YYYY-MM-DD")
-        today = date.today().isoformat()
+        today = run_date()
         if value[0].isdigit() and value > today:
             raise ValueError(f"{value} is in the future; write latest for today's data")
         return today if value == "latest" else value

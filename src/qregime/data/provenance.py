@@ -1,16 +1,12 @@
-"""Words for how old a stored copy is. The launcher loads this: keep it light."""
+"""Words for how old a stored copy is."""
 
 from collections.abc import Iterable, Mapping
-from datetime import UTC, datetime
-from pathlib import Path
+from datetime import UTC, date, datetime
 from typing import Any
 
-from qregime.data.acquire import stored_record
-from qregime.data.spec import SeriesSpec
 from qregime.data.store import RawRecord
 
 REFRESH_HINT = "To download today's data again, add --refresh; the earlier copy is kept."
-_NAMES_SHOWN = 6
 
 
 def describe_copy(record: RawRecord | Mapping[str, Any]) -> str:
@@ -18,25 +14,31 @@ def describe_copy(record: RawRecord | Mapping[str, Any]) -> str:
     facts = record.to_dict() if isinstance(record, RawRecord) else record
     vintage = f"vintage {facts['vintage']}" if facts["vintage"] else "vintage not stated"
     # When a local file was first read says nothing about its age.
-    if facts.get("retrieved") and facts["origin"].startswith(("http://", "https://")):
+    if _is_download(facts):
         return f"{vintage}, fetched {_minute(facts['retrieved'])}"
     return vintage
 
 
-def reuse_notice(specs: Iterable[SeriesSpec], release: str, store: Path) -> str | None:
-    """What to say before a run on current data that will take some of them from the store."""
-    following = (spec for spec in specs if spec.effective_release(release) == release)
-    records = [record for spec in following if (record := stored_record(spec, release, store))]
-    if not records:
-        return None
-    names = list(dict.fromkeys(record.id for record in records))
-    listed = ", ".join(names[:_NAMES_SHOWN])
-    if len(names) > _NAMES_SHOWN:
-        listed += f" and {len(names) - _NAMES_SHOWN} more"
-    first, *later = sorted({_minute(record.retrieved) for record in records})
+def fetch_notice(records: Iterable[Mapping[str, Any]], release: str) -> str:
+    """When the release's current data were downloaded, since newer ones may be out by now."""
+    current = [record for record in records if _was_current(record, release)]
+    if not current:
+        return ""
+    first, *later = sorted({_minute(record["retrieved"]) for record in current})
     when = f"from {first} to {later[-1]}" if later else first
-    copies = "copy" if len(records) == 1 else "copies"
-    return f"Using the stored {copies} of {listed}, fetched {when}. {REFRESH_HINT}"
+    return f"The data were fetched {when}. {REFRESH_HINT}"
+
+
+def _was_current(record: Mapping[str, Any], release: str) -> bool:
+    if record["vintage"] != release or not _is_download(record):
+        return False
+    # The time is in UTC, and the release is a local date.
+    fetched = datetime.fromisoformat(record["retrieved"]).date()
+    return abs((fetched - date.fromisoformat(release)).days) <= 1
+
+
+def _is_download(record: Mapping[str, Any]) -> bool:
+    return bool(record.get("retrieved")) and record["origin"].startswith(("http://", "https://"))
 
 
 def _minute(retrieved: str) -> str:

@@ -1,30 +1,67 @@
-"""The whole battery on one series, with no config file and no Snakemake."""
+"""`qregime analyze`: every analysis of one series, with no config file and no Snakemake."""
 
-import sys
+import os
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
+from qregime.config import run_date
 from qregime.config.models import Config
-from qregime.pipeline.plan import Plan
-from qregime.pipeline.steps import STEPS
+from qregime.data.store import STORE
+from qregime.file_names import file_stem
+from qregime.pipeline import steps
+from qregime.pipeline.layout import FINDINGS
+from qregime.pipeline.project import Project, report_files
+from qregime.pipeline.terminal import progress_bar
+from qregime.pipeline.workers import prepare_for_numerics
+from qregime.processes import in_processes
 from qregime.validation import validate_flags
 
 
-def analyze(
-    name: str, series: dict[str, Any], study: dict[str, Any], top: dict[str, Any], out: Path
-) -> Path:
-    """Run the workflow's own steps in this process. Data and results stay under ``out``/work."""
-    content = {"series": {name: series}, "studies": {name: {"y": name, **study}}, "compare": "none"}
-    plan = Plan(validate_flags(Config, content | top), f"{out.as_posix()}/work/", out.as_posix())
-    page = f"{plan.report}/index.html"
-    # The data come first, so that a bad file is refused before anything is compiled.
-    jobs = sorted(plan.needed_for(page), key=lambda job: job.step not in ("acquire", "clean"))
-    # Its watchdog thread would keep the report from drawing figures in parallel processes.
-    tqdm.monitor_interval = 0
-    with tqdm(jobs, file=sys.stderr, leave=False, disable=None) as progress:
-        for job in progress:
-            progress.set_description("compiling" if job.step == "kernels" else job.step)
-            STEPS[job.step](job.whole_task)
-    return Path(page)
+def analyze(name: str, config: dict[str, Any], out: Path, refresh: bool) -> Path:
+    """Run the workflow's own steps on the study ``name``. Their files stay under ``out``/work."""
+    prepare_for_numerics()
+    os.environ[run_date.VARIABLE] = run_date.new_run(refresh)
+    try:
+        project = Project(validate_flags(Config, {**config, "compare": "none"}), out / "work")
+        return _run_steps(project, name, out)
+    finally:
+        del os.environ[run_date.VARIABLE]
+
+
+def _run_steps(project: Project, name: str, out: Path) -> Path:
+    from qregime.core.threads import thread_count, use_threads
+
+    layout, stem, store = project.layout, file_stem(name), project.layout.root / STORE
+    saved = {part: layout.study(name, part) for part in project.parts(stem)}
+    analyses = project.studies[stem].enabled
+
+    def analysis(part: str) -> None:
+        steps.analysis(saved["sample"], saved[part], project.request(stem, part))
+
+    with progress_bar(len(analyses) + 3) as progress:
+        # The data come first, so that a bad file is refused before anything is compiled.
+        progress.set_description_str("Reading the data")
+        steps.acquire(layout.source(name), project.source(stem), store)
+        steps.clean(layout.source(name), layout.clean(name), project.cleaning(stem), store)
+        progress.update()
+        progress.set_description_str("Loading the solver")
+        steps.sample([layout.clean(name)], saved["sample"], project.sample(stem))
+        steps.kernels(layout.root / "results/kernels.json")
+        progress.update()
+        progress.set_description_str("Running the analyses")
+        cores = thread_count()
+        with use_threads(1):
+            for _ in in_processes(analysis, analyses, cores):
+                progress.update()
+        progress.set_description_str("Writing the report")
+        outputs: dict[str, Any] = {
+            "page": out / "index.html",
+            "pdf": out / "report.pdf",
+            "findings": out / FINDINGS,
+            "provenance": out / "provenance.json",
+            "added": [out / file for file in report_files()],
+            **{table: out / f"{table}.csv" for table in ("results", "estimates", "reproduction")},
+        }
+        inputs = {"studies": list(saved.values()), "sources": [layout.source(name)]}
+        steps.report(inputs, outputs, project.report("report"))
+    return out / "index.html"

@@ -1,79 +1,164 @@
 """Gathers saved results, and writes a report with its CSV files and provenance."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from qregime.analyses.rows import (
-    ESTIMATE_COLUMNS,
-    RESULT_COLUMNS,
-    batch_rows,
-    estimate_rows,
-    result_rows,
-    study_quantities,
-)
+from qregime.analyses.quantities import ESTIMATE_COLUMNS, estimate_rows, headline_quantities
+from qregime.analyses.rows import RESULT_COLUMNS, result_frame, rows_of_skipped, rows_of_tests
 from qregime.analyses.study_results import StudyResults
+from qregime.analyses.table import ANALYSES
 from qregime.config.models import Config
 from qregime.core.threads import thread_count
+from qregime.data.provenance import fetch_notice
+from qregime.pipeline.project import Project
 from qregime.pipeline.provenance import write_provenance
 from qregime.pipeline.saved_results import load
-from qregime.releases.batches import joint_pvalues, joint_qvalues
+from qregime.pipeline.terminal import findings_text
+from qregime.processes import in_processes
+from qregime.releases.batches import Batched
 from qregime.replication.reproduction import Reproduction
-from qregime.report.release_page import Batched, Release, release_document
-from qregime.report.render import write_csv, write_report
-from qregime.storage import load_json
+from qregime.report.pages.release import StudyPart, release_document, study_document, study_part
+from qregime.report.pages.study import StudyPage
+from qregime.report.render import write_csv, write_page, write_report
+from qregime.storage import load_json, write_atomically
+
+# With more studies than this, each has a page of its own, and only one is in memory at a time.
+MOST_STUDIES_ON_A_PAGE = 8
+
+Files = dict[str, dict[str, Path]]
 
 
-def write_release_report(task: dict[str, Any]) -> None:
-    config, files, folder = Config(**task["config"]), task["files"], Path(task["output"]).parent
-    studies = [_study(config, name, paths) for name, paths in files["studies"].items()]
-    standalone = {"bridge_tables": load(Path(files["bridge"]))} if "bridge" in files else {}
-    reproduction = Reproduction(studies, standalone)
+@dataclass(frozen=True)
+class _Gathered:
+    """What the whole report takes from one study."""
 
-    inputs = {f"series {k}": dict(v) for own in studies for k, v in own.sources.items()}
-    rows = [result_rows(own.name, own.outcomes) for own in studies]
-    estimates = [
-        estimate_rows(own.name, study_quantities(own.sample, own.outcomes)) for own in studies
-    ]
+    part: StudyPart
+    tables: dict[str, pd.DataFrame]
+    sources: Mapping[str, Mapping[str, Any]]
+    files: Sequence[str] = ()
+
+
+def write_release_report(
+    inputs: Mapping[str, Sequence[str | Path]], outputs: Mapping[str, Any], config: Any
+) -> None:
+    project = Project(Config(**{**config, "compare": "none"}))
+    page, saved = Path(outputs["page"]), _by_folder(inputs["studies"])
+    sources = {Path(path).name.partition(".")[0]: Path(path) for path in inputs["sources"]}
+    of_papers = {
+        stem: _study(project, stem, parts, sources)
+        for stem, parts in saved.items()
+        if project.studies[stem].paper
+    }
+    standalone = {Path(p).stem: load(p, {"seed": project.seed}) for p in inputs.get("tables", ())}
+    reproduction = Reproduction(list(of_papers.values()), standalone)
+    subtitle = f"Data release {project.release}; seed {project.seed}"
+
+    def gather(stem: str) -> _Gathered:
+        own = of_papers.get(stem) or _study(project, stem, saved[stem], sources)
+        shown = StudyPage(own, reproduction)
+        return _Gathered(study_part(shown, reproduction), _tables(shown), own.sources)
+
+    def on_its_own_page(stem: str) -> _Gathered:
+        whole, names = gather(stem), [f"study-{stem}.html", f"study-{stem}.pdf"]
+        document = study_document(whole.part, subtitle)
+        files = write_page(document, *(page.parent / name for name in names))
+        part = StudyPart(whole.part.title, whole.part.sentences, link=names[0])
+        return replace(whole, part=part, files=[*files, *names])
+
+    if len(saved) > MOST_STUDIES_ON_A_PAGE:
+        studies = list(in_processes(on_its_own_page, saved, thread_count()))
+    else:
+        studies = list(map(gather, saved))
+    tables = [study.tables for study in studies]
+    records = {f"series {k}": dict(v) for study in studies for k, v in study.sources.items()}
     batched: dict[str, dict[str, Batched]] = {"screens": {}, "realtime": {}}
-    for kind, joint in (("screens", joint_qvalues), ("realtime", joint_pvalues)):
-        for name, paths in files[kind].items():
-            members, sources = load(Path(paths["members"]))
-            quantities = _in_order([load(Path(path)) for path in paths["batches"]], list(members))
-            batched[kind][name] = run = Batched(quantities, joint(quantities))
-            rows.append(batch_rows(name, quantities, run.joint if kind == "screens" else None))
-            estimates.append(estimate_rows(name, quantities))
-            inputs |= {f"{kind} {name} {k + 1}": record for k, record in enumerate(sources)}
+    for kind, runs in batched.items():
+        for stem, parts in _by_folder(inputs.get(kind, ())).items():
+            name = getattr(project, kind).names[stem]
+            runs[name], own_records = _batched(project, kind, stem, parts)
+            results = runs[name].result_rows(name, with_qvalues=kind == "screens")
+            tables.append(
+                {"results": results, "estimates": estimate_rows(name, runs[name].quantities)}
+            )
+            records |= {f"{kind} {name} {k}": record for k, record in enumerate(own_records, 1)}
 
-    write_csv(_stacked(rows, RESULT_COLUMNS), folder / "results.csv")
-    write_csv(_stacked(estimates, ESTIMATE_COLUMNS), folder / "estimates.csv")
-    write_csv(reproduction.frame, folder / "reproduction.csv")
-    write_provenance(folder, config.seed, config.model_dump(mode="json"), inputs)
-    release = Release(config, studies, reproduction, **batched)
-    write_report(release_document(release), folder, workers=thread_count())
+    write_csv(_stacked(tables, "results", RESULT_COLUMNS), Path(outputs["results"]))
+    write_csv(_stacked(tables, "estimates", ESTIMATE_COLUMNS), Path(outputs["estimates"]))
+    write_csv(reproduction.frame, Path(outputs["reproduction"]))
+    added = (entry for analysis in ANALYSES.values() for entry in analysis.files)
+    for (name, columns), path in zip(added, outputs["added"], strict=True):
+        write_csv(_stacked(tables, name, ["study", *columns]), Path(path))
+    settings = Config(**config).model_dump(mode="json")
+    write_provenance(Path(outputs["provenance"]), project.seed, settings, records)
+    fetched = fetch_notice(records.values(), project.release)
+    subtitle = ". ".join(filter(None, [subtitle, fetched]))
+    parts = [study.part for study in studies]
+    document, found = release_document(project.config, subtitle, parts, reproduction, **batched)
+    others = [name for study in studies for name in study.files]
+    write_report(document, page, Path(outputs["pdf"]), thread_count(), others)
+    write_atomically(Path(outputs["findings"]), findings_text(found, fetched))
 
 
-def _stacked(frames: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
-    filled = [frame for frame in frames if len(frame)]
-    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame(columns=columns)
+def _by_folder(paths: Iterable[str | Path]) -> Files:
+    files: Files = defaultdict(dict)
+    for path in map(Path, paths):
+        files[path.parent.name][path.stem] = path
+    return files
 
 
-def _in_order(batches: list[pd.DataFrame], members: list[str]) -> pd.DataFrame:
-    position = {member: k for k, member in enumerate(members)}
-    stacked = _stacked(batches, [])
-    return stacked.sort_values("member", key=lambda names: names.map(position), kind="stable")
-
-
-def _study(config: Config, name: str, paths: dict[str, Any]) -> StudyResults:
-    study, sample = config.studies[name], load(Path(paths["sample"]))
-    sources = {k: load_json(Path(v), "source")["record"] for k, v in paths["sources"].items()}
+def _study(
+    project: Project, stem: str, parts: dict[str, Path], sources: dict[str, Path]
+) -> StudyResults:
+    study, name = project.studies[stem], project.studies.names[stem]
+    sample = load(parts["sample"], project.sample(stem))
+    outcomes = {part: load(parts[part], project.request(stem, part)) for part in study.enabled}
+    if "paper" in parts:
+        outcomes["paper"] = load(parts["paper"], project.paper(stem))
+    records = {
+        project.series.names[series]: load_json(sources[series], "source")["record"]
+        for series in project.series_of(stem)
+    }
     return StudyResults(
         name,
         study,
         sample,
-        {analysis: load(Path(path)) for analysis, path in paths["outcomes"].items()},
-        sources or {name: sample.source},
-        not study.data and config.series[study.y].shades_recessions,
-        load(Path(paths["changes"])) if "changes" in paths else None,
+        outcomes,
+        records or {name: sample.source},
+        not study.data and project.config.series[study.y].shades_recessions,
+        load(parts["changes"]) if "changes" in parts else None,
     )
+
+
+def _tables(page: StudyPage) -> dict[str, pd.DataFrame]:
+    own, rows = page.own, []
+    for name, outcome in own.outcomes.items():
+        make_rows = ANALYSES[name].rows if name in ANALYSES else rows_of_tests
+        for row in (*make_rows(outcome), *rows_of_skipped(outcome)):
+            rows.append({"recommended": False, **row, "test": f"{name}.{row['test']}"})
+    quantities = headline_quantities(own.sample, own.outcomes, ANALYSES)
+    tables = {"results": result_frame(rows), "estimates": estimate_rows(own.name, quantities)}
+    for each in page.presentations:
+        tables |= each.files()
+    return {name: table.assign(study=own.name) for name, table in tables.items()}
+
+
+def _batched(
+    project: Project, kind: str, stem: str, parts: dict[str, Path]
+) -> tuple[Batched, list[dict[str, Any]]]:
+    members, records = load(parts.pop("members"))
+    asked = project.screen_batch(stem) if kind == "screens" else project.realtime_batch(stem)
+    batches = [frame for path in parts.values() if len(frame := load(path, asked))]
+    position = {member: k for k, member in enumerate(members)}
+    stacked = pd.concat(batches, ignore_index=True)
+    ordered = stacked.sort_values("member", key=lambda names: names.map(position), kind="stable")
+    return Batched(ordered), records
+
+
+def _stacked(tables: list[dict[str, pd.DataFrame]], name: str, columns: list[str]) -> pd.DataFrame:
+    filled = [each[name][columns] for each in tables if len(each.get(name, ()))]
+    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame(columns=columns)

@@ -1,31 +1,102 @@
-"""Starts Snakemake on the packaged workflow, in the current folder."""
+"""`qregime run`: starts Snakemake in the current folder, and says what came of it."""
 
+import os
 import re
 import shutil
 import sys
 import time
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from qregime.config import run_date
+from qregime.config.files import checked_config
 from qregime.data.locks import locked
 from qregime.errors import QRegimeError
+from qregime.pipeline.layout import STATE
+from qregime.pipeline.snakefile import DATA_RULES, DataFirst, launch
+from qregime.pipeline.terminal import QuietLog, print_report
+from qregime.pipeline.workers import failures, prepare_for_numerics
 from qregime.resources import resource_path
 
-STATE = Path(".snakemake")
-# After these, an old report need not be up to date.
-_ONLY_LOOKS = re.compile(r"-[np]*n|--(dry|help|list|summary|dag|rulegraph|unlock|report|until)|-h")
+# These print something of Snakemake's own in place of running the workflow.
+_ONLY_LOOKS = re.compile(
+    r"-[pFfkq]*n[pFfkq]*$|-[hlSDv]$|--(dry|help|version|list|summary|detailed|dag|d3dag|rulegraph"
+    r"|filegraph|unlock|report|lint|delete|cleanup|archive|print-compilation|touch)"
+)
+_WANTS_LOG = re.compile(r"--verbose$|-[Ffk]*p[Ffk]*$|--printshellcmds$|--debug|--logger")
+# These choose the jobs themselves.
+_CHOOSES_JOBS = re.compile(r"-[pk]*[FfRUO]|--(force$|forceall|forcerun|until|omit-from|allowed)")
 
 
-def run_workflow(arguments: list[str]) -> int:
+def run_workflow(words: list[str]) -> int:
     """Run in this process, so that its lock ends when the run does, however it ends."""
+    arguments = _for_snakemake(words)
+    only_looks = any(map(_ONLY_LOOKS.match, words))
+    shows_log = only_looks or any(map(_WANTS_LOG.match, words))
+    started = time.time()
+    with _alone_in_folder(), _as_one_run("--refresh" in words), _log(shows_log) as log:
+        status = _passes(arguments, "--refresh" in words, only_looks)
+    if status:
+        print("\n".join(failures(started) or log), file=sys.stderr)
+        if any(STATE.glob("locks/*")):
+            print("If no other run is at work here, run again with --unlock.", file=sys.stderr)
+    elif not only_looks:
+        if not launch.has_started and not shows_log:
+            print("Nothing to be done: all is up to date.", file=sys.stderr)
+        _print_reports(words, started)
+    return status
+
+
+def _for_snakemake(words: list[str]) -> list[str]:
+    shipped, own = resource_path("profiles"), Path("Snakefile")
+    # A folder from before `init` wrote a Snakefile has none, or one that is not about qregime.
+    is_ours = own.is_file() and b"qregime" in own.read_bytes()
+    arguments = ["--snakefile", str(own if is_ours else resource_path("Snakefile"))]
+    if not Path("profiles/default").is_dir() and "--workflow-profile" not in words:
+        arguments += ["--workflow-profile", str(shipped / "default")]
+    arguments, flag = [*arguments, "--force-use-threads"], ""
+    for word in words:
+        if word.startswith("-"):
+            flag = word
+        elif (flag, word) == ("--profile", "slurm"):
+            word = str(shipped / word)
+        elif flag in ("--configfile", "--configfiles"):
+            word = str(checked_config(Path(word), STATE))
+        if word not in ("--verbose", "--refresh"):
+            arguments.append(word)
+    return arguments
+
+
+def _passes(arguments: list[str], refresh: bool, only_looks: bool) -> int:
+    downloads = ["--forcerun", "acquire", "screen_data"] if refresh else []
+    if only_looks or any(map(_CHOOSES_JOBS.match, arguments)):
+        return _snakemake([*arguments, *downloads])
+    if not refresh:
+        try:
+            return _snakemake(arguments, may_restart=True)
+        except DataFirst:
+            pass
+    return _snakemake([*arguments, *downloads, "--until", *DATA_RULES]) or _snakemake(arguments)
+
+
+def _snakemake(arguments: list[str], may_restart: bool = False) -> int:
     from snakemake.cli import main
 
-    shipped = resource_path("profiles")
-    arguments = [
-        str(shipped / word) if (flag, word) == ("--profile", "slurm") else word
-        for flag, word in zip(["", *arguments], arguments, strict=False)
-    ]
-    running, started = STATE / "qregime.running", time.time()
+    launch.may_restart = may_restart
+    try:
+        main(arguments)
+    except SystemExit as end:
+        return end.code if isinstance(end.code, int) else int(end.code is not None)
+    finally:
+        while launch.workers:
+            launch.workers.pop().stop()
+    return 0
+
+
+@contextmanager
+def _alone_in_folder() -> Iterator[None]:
+    running = STATE / "qregime.running"
     with ExitStack() as held:
         try:
             held.enter_context(locked(STATE / "qregime.lock", wait=False))
@@ -35,22 +106,47 @@ def run_workflow(arguments: list[str]) -> int:
             # The last run was killed, and Snakemake's own lock outlived it.
             shutil.rmtree(STATE / "locks", ignore_errors=True)
         running.touch()
-        try:
-            main(["--snakefile", str(resource_path("Snakefile")), *arguments])
-        except SystemExit as end:
-            status = end.code if isinstance(end.code, int) else int(end.code is not None)
-        else:
-            status = 0
+        yield
         running.unlink()
-    if status and any(STATE.glob("locks/*")):
-        print("If no other run is at work here, run again with --unlock first.", file=sys.stderr)
-    if status == 0:
-        _print_reports(started, is_full_run=not any(map(_ONLY_LOOKS.match, arguments)))
-    return status
 
 
-def _print_reports(since: float, is_full_run: bool) -> None:
-    pages = sorted(Path("reports").rglob("index.html"))
-    written = [page for page in pages if page.stat().st_mtime >= since]
-    for page in written or (pages if is_full_run else []):
-        print(f"{'Report' if written else 'Report, unchanged'}: {page}")
+@contextmanager
+def _as_one_run(refresh: bool) -> Iterator[None]:
+    prepare_for_numerics()
+    launch.is_ours, launch.has_started, launch.project = True, False, None
+    os.environ[run_date.VARIABLE] = run_date.new_run(refresh)
+    try:
+        yield
+    finally:
+        del os.environ[run_date.VARIABLE]
+
+
+@contextmanager
+def _log(is_shown: bool) -> Iterator[list[str]]:
+    """Gives the errors that were kept off the terminal."""
+    from snakemake.logging import logger
+
+    quiet = QuietLog(logger)
+    if not is_shown:
+        logger.addFilter(quiet)
+    try:
+        yield quiet.errors
+    finally:
+        logger.removeFilter(quiet)
+        quiet.close()
+
+
+def _print_reports(words: list[str], since: float) -> None:
+    if (project := launch.project) is None:
+        return
+    main = Path("reports", project.release)
+    others = {name: main / name for name in project.on_demand}
+    others |= {name: Path("reports", name) for name in ("simulations", "calibration")}
+    pages = {name: folder / "index.html" for name, folder in {"report": main, **others}.items()}
+    named = [name for name in others if name in words]
+    is_quiet = not {"-q", "--quiet"}.isdisjoint(words)
+    for name, page in pages.items():
+        if page.is_file() and page.stat().st_mtime >= since:
+            print_report(page, findings=not is_quiet)
+        elif page.is_file() and name in (named or ["report"]) and not launch.has_started:
+            print_report(page, "Report, unchanged", findings=not is_quiet)

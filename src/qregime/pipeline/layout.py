@@ -1,32 +1,30 @@
-"""Where the workflow keeps its files, as patterns for the rules and as paths for the plan."""
+"""Where a study folder keeps its files. The rules spell the same paths out."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from qregime.file_names import file_stem
 
-SOURCE = "data/clean/{release}/{name}.source.json"
-CLEAN = "data/clean/{release}/{name}.json"
-STUDY = "results/{release}/studies/{name}/{part}.json"
-SCREEN = "results/{release}/screens/{name}/{part}.json"
-REALTIME = "results/realtime/{name}/{part}.json"
-BRIDGE = "results/bridge_tables.json"
-KERNELS = "results/kernels.json"
-REPORT = "reports/{release}"
-REPORT_FILES = (
-    *("index.html", "report.pdf", "results.csv", "estimates.csv"),
-    *("reproduction.csv", "provenance.json"),
-)
+STATE = Path(".snakemake")
+# In a report's folder: what the terminal prints, and a mark that no exhibit has gone missing.
+FINDINGS, COMPLETE = "findings.txt", ".complete"
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The paths of one release, under ``root``, which is empty or ends in a slash."""
+    """The paths of one release under ``root``, by the names that the config uses."""
 
     release: str
-    root: str = ""
-
-    def path(self, pattern: str, name: str = "", part: str = "") -> str:
-        return self.root + pattern.format(release=self.release, name=file_stem(name), part=part)
+    root: Path = Path()
 
     def of(self, release: str) -> "Layout":
         return replace(self, release=release)
+
+    def source(self, series: str) -> Path:
+        return self.root / f"data/clean/{self.release}/{file_stem(series)}.source.json"
+
+    def clean(self, series: str) -> Path:
+        return self.root / f"data/clean/{self.release}/{file_stem(series)}.json"
+
+    def study(self, study: str, part: str) -> Path:
+        return self.root / f"results/{self.release}/studies/{file_stem(study)}/{part}.json"

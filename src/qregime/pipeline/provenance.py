@@ -14,10 +14,8 @@ PACKAGES = (
 )
 
 
-def write_provenance(folder: Path, seed: int, config: Any, inputs: dict[str, Any]) -> None:
+def write_provenance(path: Path, seed: int, config: Any, inputs: dict[str, Any]) -> None:
     versions = {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
     content = {"format": "qregime.provenance", "version": 1, "seed": seed, "inputs": inputs}
     content |= {"versions": versions, "config": config}
-    write_atomically(
-        folder / "provenance.json", json.dumps(content, indent=2, ensure_ascii=False) + "\n"
-    )
+    write_atomically(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")

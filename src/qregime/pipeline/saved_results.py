@@ -1,8 +1,12 @@
 """Saves results as versioned JSON, and opens them again as the objects that they were."""
 
+import base64
 import dataclasses
 import math
+import sys
+import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -10,31 +14,56 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from qregime.core.result import Result
 from qregime.errors import DataError
 from qregime.storage import load_json, save_json
 
-# The only classes that a saved file can name. The names and their fields are the format.
-CLASSES = {
-    "BreakFit": "qregime.models.breaks",
+# Version 2 names each class' module, and packs long arrays. Version 1 opens unchanged.
+VERSION = 2
+# Where the classes live that are not public, for files that name no module or a former one.
+_INTERNAL = {
     "Changes": "qregime.releases.comparison",
     "CleanSeries": "qregime.data.cleaning",
-    "LagChoice": "qregime.models.lag_choice",
-    "MeanThresholdFit": "qregime.models.mean_threshold",
     "Outcome": "qregime.analyses.outcomes",
     "Process": "qregime.inference.result",
-    "QuantileFit": "qregime.models.linear",
     "Sample": "qregime.analyses.sample",
-    "TestResult": "qregime.inference.result",
-    "ThresholdFit": "qregime.models.threshold",
 }
+_SHORTEST_PACKED = 200
 
 
-def save(path: Path, value: Any) -> None:
-    save_json(path, "result", {"value": _encode(value)})
+def save(path: Path | str, value: Any, made_with: Any = None) -> None:
+    """``made_with`` records the settings, as JSON, for `load` to check."""
+    save_json(Path(path), "result", {"made_with": made_with, "value": _encode(value)}, VERSION)
 
 
-def load(path: Path) -> Any:
-    return _decode(load_json(path, "result")["value"])
+def load(path: Path | str, made_with: Any = None) -> Any:
+    saved = load_json(Path(path), "result", VERSION)
+    if made_with is not None and saved.get("made_with") != made_with:
+        raise DataError(
+            f"{path} was made with other settings than the config's. Delete it, and run again."
+        )
+    return _decode(saved["value"])
+
+
+def _class_named(name: str, module: str) -> Any:
+    """Only qregime's own dataclasses, and results whose class is loaded already."""
+    homes = [module, _INTERNAL.get(name, "qregime")]
+    for home in homes:
+        is_ours = home.partition(".")[0] == "qregime" and not home.endswith("__main__")
+        with suppress(ImportError):
+            found = getattr(import_module(home) if is_ours else sys.modules.get(home), name, None)
+            is_dataclass = isinstance(found, type) and dataclasses.is_dataclass(found)
+            if is_dataclass and (is_ours or issubclass(found, Result)):
+                return found
+    raise DataError(f"A saved result holds a {name}; upgrade qregime to open it.")
+
+
+def _pack(array: np.ndarray) -> str:
+    return base64.b64encode(zlib.compress(array.tobytes(), 1)).decode()
+
+
+def _unpack(packed: str, dtype: str) -> np.ndarray:
+    return np.frombuffer(zlib.decompress(base64.b64decode(packed)), dtype).copy()
 
 
 def _encode(value: Any) -> Any:
@@ -50,11 +79,38 @@ def _encode(value: Any) -> Any:
         return {"type": "tuple", "items": _encode(list(value))}
     if isinstance(value, Mapping):
         return {"type": "mapping", "items": [_encode([*pair]) for pair in value.items()]}
+    if (
+        isinstance(value, np.ndarray)
+        and value.dtype.kind in "fib"
+        and value.size >= _SHORTEST_PACKED
+    ):
+        return {
+            "type": "packed",
+            "dtype": value.dtype.str,
+            "shape": value.shape,
+            "bytes": _pack(value),
+        }
+    if isinstance(value, pd.Period | pd.Timestamp):
+        return {"type": "date", "index": _encode(pd.Index([value]))}
+    if value is pd.NaT or value is pd.NA:
+        return None
     if isinstance(value, np.ndarray):
         flat = value.ravel().tolist()
         if value.dtype.kind == "f" and not np.isfinite(value).all():
             flat = [number if math.isfinite(number) else str(number) for number in flat]
-        return {"type": "array", "dtype": value.dtype.name, "shape": value.shape, "values": flat}
+        return {"type": "array", "dtype": value.dtype.str, "shape": value.shape, "values": flat}
+    if isinstance(value, pd.MultiIndex):
+        levels = [value.get_level_values(k) for k in range(value.nlevels)]
+        return {"type": "levels", "levels": _encode(levels)}
+    if isinstance(value, pd.Index) and len(value) >= _SHORTEST_PACKED and _as_numbers(value):
+        numbers = value.asi8 if isinstance(value, pd.PeriodIndex | pd.DatetimeIndex) else value
+        steps = np.diff(numbers, prepend=0) if value.dtype.kind != "f" else value.to_numpy()
+        return {
+            "type": "long_index",
+            "name": value.name,
+            "dtype": str(value.dtype),
+            "steps": _encode(steps),
+        }
     if isinstance(value, pd.Index):
         dated = isinstance(value, pd.PeriodIndex | pd.DatetimeIndex)
         return {
@@ -72,11 +128,27 @@ def _encode(value: Any) -> Any:
             name: column.to_numpy() if column.dtype.kind in "fib" else column.tolist()
             for name, column in value.items()
         }
-        return {"type": "frame", "index": _encode(value.index), "columns": _encode(columns)}
-    if (name := type(value).__name__) in CLASSES:
+        parts = {"index": value.index, "columns": columns, "names": list(value.columns.names)}
+        return {"type": "frame", **{key: _encode(part) for key, part in parts.items()}}
+    kind = type(value)
+    if dataclasses.is_dataclass(value):
         fields = {f.name: _encode(getattr(value, f.name)) for f in dataclasses.fields(value)}
-        return {"type": name, "fields": fields}
-    raise TypeError(f"A {name} cannot be saved.")
+        return {"type": kind.__name__, "module": kind.__module__, "fields": fields}
+    raise TypeError(f"A {kind.__name__} cannot be saved. Make it a dataclass of plain values.")
+
+
+def _as_numbers(index: pd.Index) -> bool:
+    return isinstance(index, pd.PeriodIndex) or (
+        isinstance(index.dtype, np.dtype) and index.dtype.kind in "Mif"
+    )
+
+
+def _long_index(value: dict[str, Any]) -> pd.Index:
+    steps, dtype = _decode(value["steps"]), pd.api.types.pandas_dtype(value["dtype"])
+    if isinstance(dtype, pd.PeriodDtype):
+        return pd.PeriodIndex.from_ordinals(steps.cumsum(), freq=dtype.freq, name=value["name"])
+    numbers = steps if dtype.kind == "f" else steps.cumsum().astype(dtype)
+    return pd.Index(numbers, name=value["name"])
 
 
 def _decode(value: Any) -> Any:
@@ -93,6 +165,14 @@ def _decode(value: Any) -> Any:
             return dict(_decode(value["items"]))
         case "array":
             return np.array(value["values"], value["dtype"]).reshape(value["shape"])
+        case "packed":
+            return _unpack(value["bytes"], value["dtype"]).reshape(value["shape"])
+        case "date":
+            return _decode(value["index"])[0]
+        case "levels":
+            return pd.MultiIndex.from_arrays(_decode(value["levels"]))
+        case "long_index":
+            return _long_index(value)
         case "index":
             return pd.Index(_decode(value["values"]), name=value["name"])
         case "dates" if value["period"]:
@@ -102,8 +182,8 @@ def _decode(value: Any) -> Any:
         case "series":
             return pd.Series(_decode(value["values"]), _decode(value["index"]), name=value["name"])
         case "frame":
-            return pd.DataFrame(_decode(value["columns"]), _decode(value["index"]))
-        case name if name in CLASSES:
-            fields = {key: _decode(field) for key, field in value["fields"].items()}
-            return getattr(import_module(CLASSES[name]), name)(**fields)
-    raise DataError(f"A saved result holds a {value['type']}; upgrade qregime to open it.")
+            frame = pd.DataFrame(_decode(value["columns"]), _decode(value["index"]))
+            frame.columns.names = value.get("names", frame.columns.names)
+            return frame
+    kind = _class_named(value["type"], value.get("module", ""))
+    return kind(**{key: _decode(field) for key, field in value["fields"].items()})

@@ -1,7 +1,7 @@
 """Gathers the shards of a simulation, and writes its report."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from qregime.calibration.page import calibration_document
 from qregime.calibration.summary import calibration_table
@@ -9,19 +9,25 @@ from qregime.core.threads import thread_count
 from qregime.pipeline.provenance import write_provenance
 from qregime.replication.monte_carlo_page import monte_carlo_report
 from qregime.report.render import write_csv, write_report
+from qregime.simulation.plan import Suite, suite_experiments
 from qregime.simulation.runner import collect
 
 
-def write_simulation_report(task: dict[str, Any]) -> None:
-    results, folder = collect(task["shards"]), Path(task["output"]).parent
-    size = task["replications"] or "the full number of"
-    subtitle = f"Seed {task['seed']}; {size} replications"
-    if task["suite"] == "papers":
+def write_simulation_report(
+    shards: Sequence[str | Path],
+    outputs: Mapping[str, str | Path],
+    suite: Suite,
+    seed: int,
+    replications: int | None,
+) -> None:
+    asked = {each.name: each.replications for each in suite_experiments(suite, replications)}
+    results = collect(shards, seed, asked)
+    subtitle = f"Seed {seed}; {replications or 'the full number of'} replications"
+    if suite == "papers":
         table, document = monte_carlo_report(results, subtitle)
-        write_csv(table, folder / "reproduction.csv")
     else:
-        write_csv(table := calibration_table(results), folder / "calibration.csv")
-        document = calibration_document(table, subtitle)
-    write_csv(results, folder / "results.csv")
-    write_provenance(folder, task["seed"], {"replications": task["replications"]}, {})
-    write_report(document, folder, workers=thread_count())
+        document = calibration_document(table := calibration_table(results), subtitle)
+    write_csv(table, Path(outputs["table"]))
+    write_csv(results, Path(outputs["results"]))
+    write_provenance(Path(outputs["provenance"]), seed, {"replications": replications}, {})
+    write_report(document, Path(outputs["page"]), Path(outputs["pdf"]), thread_count())

@@ -1,40 +1,48 @@
-"""What each job does: load, call, save. Every job is a process, so each imports only its own."""
+"""What each job does: load, call, save. Each takes its inputs, its output, then its settings.
 
-from collections.abc import Callable
-from dataclasses import replace
+The Snakefile imports this, so each step imports the numerics that it needs when it is called.
+"""
+
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from qregime.analyses.settings import SplitSettings
-from qregime.analyses.table import ANALYSES, Request
-from qregime.config.models import CrossSection, RealTime, Screen, Study
+from qregime.config.run_date import refresh_token, run_date
 from qregime.data.spec import Endpoints, SeriesSpec
-from qregime.errors import DataError
-from qregime.replication import APPLICATIONS, STANDALONE
+from qregime.data.store import STORE
 from qregime.storage import load_json, save_json
 
-Task = dict[str, Any]
+File = str | Path
+Params = Mapping[str, Any]
 
 
-def _save(task: Task, value: Any) -> None:
-    from qregime.pipeline.saved_results import save
+def kernels(output: File) -> None:
+    from qregime.core.warm_up import compile_kernels
 
-    save(Path(task["output"]), value)
-
-
-def _load(path: str) -> Any:
-    from qregime.pipeline.saved_results import load
-
-    return load(Path(path))
+    compile_kernels()
+    save_json(Path(output), "kernels", {})
 
 
-def _clean_series(paths: dict[str, str]) -> dict[str, Any]:
-    from qregime.data.cleaning import load_clean
+def acquire(output: File, source: Params, store: File = STORE) -> None:
+    from qregime.data.acquire import acquire as into_store
 
-    return {name: load_clean(Path(path)) for name, path in paths.items()}
+    spec, endpoints = SeriesSpec(**source["series"]), Endpoints(**source["endpoints"])
+    record = into_store(spec, source["release"], Path(store), endpoints, **_freshness(source))
+    save_json(Path(output), "source", {"identifier": spec.identifier, "record": record.to_dict()})
 
 
-def _cleaned(record: dict[str, Any], spec: SeriesSpec, store: str) -> Any:
+def _freshness(params: Params) -> dict[str, Any]:
+    return {"refresh": refresh_token(), "current": params["release"] == run_date()}
+
+
+def clean(source: File, output: File, series: Params, store: File = STORE) -> None:
+    from qregime.data.cleaning import save_clean
+
+    record = load_json(Path(source), "source")["record"]
+    save_clean(Path(output), _cleaned(record, SeriesSpec(**series), store))
+
+
+def _cleaned(record: dict[str, Any], spec: SeriesSpec, store: File) -> Any:
     from qregime.data.acquire import load_raw
     from qregime.data.cleaning import clean
     from qregime.data.store import RawRecord
@@ -42,149 +50,137 @@ def _cleaned(record: dict[str, Any], spec: SeriesSpec, store: str) -> Any:
     return clean(load_raw(RawRecord.from_dict(record), spec, Path(store)), spec)
 
 
-def kernels(task: Task) -> None:
-    from qregime.core.warm_up import compile_kernels
+def _clean_series(names: Any, paths: Sequence[File]) -> dict[str, Any]:
+    from qregime.data.cleaning import load_clean
 
-    compile_kernels()
-    save_json(Path(task["output"]), "kernels", {"code": task["code"]})
-
-
-def acquire(task: Task) -> None:
-    from qregime.data.acquire import acquire as into_store
-
-    spec = SeriesSpec(**task["spec"])
-    record = into_store(spec, task["release"], Path(task["store"]), Endpoints(**task["endpoints"]))
-    content = {"identifier": spec.identifier, "record": record.to_dict()}
-    save_json(Path(task["output"]), "source", content)
+    return {name: load_clean(Path(path)) for name, path in zip(names, paths, strict=True)}
 
 
-def clean(task: Task) -> None:
-    from qregime.data.cleaning import save_clean
+def sample(series: Sequence[File], output: File, settings: Params) -> None:
+    from qregime.config.models import Study
+    from qregime.pipeline.saved_results import save
+    from qregime.samples.time_series import time_series_sample
 
-    record = load_json(Path(task["source"]), "source")["record"]
-    save_clean(Path(task["output"]), _cleaned(record, SeriesSpec(**task["spec"]), task["store"]))
-
-
-def sample(task: Task) -> None:
-    from qregime.analyses.sample import time_series_sample
-
-    study = Study(**task["study"])
-    if study.data:
-        _save(task, _cross_section(study, study.data, task["variables"], Path(task["store"])))
-    else:
-        _save(task, time_series_sample(study, _clean_series(task["series"])))
+    cleaned = _clean_series(settings["variables"], series)
+    save(output, time_series_sample(Study(**settings["study"]), cleaned), settings)
 
 
-def _cross_section(study: Study, data: CrossSection, variables: list[str], store: Path) -> Any:
-    from qregime.analyses.cross_section import cross_section_sample
-    from qregime.data.acquire import fetch_pinned
-    from qregime.data.readers import read_file, read_records
-    from qregime.data.store import put_object, sha256_of
+def sample_from_file(output: File, settings: Params) -> None:
+    from qregime.config.models import Study
+    from qregime.pipeline.saved_results import save
+    from qregime.samples.cross_section import read_cross_section
 
-    path, origin = data.path, data.file
-    if data.url and data.sha256 and not path.is_file():
-        path, origin = fetch_pinned(data.url, data.sha256, store), data.url
-    content = read_file(path)
-    if data.sha256 not in (None, checksum := sha256_of(content)):
-        raise DataError(
-            f"{data.file} has sha256 {checksum}, not the {data.sha256} in the config. Use the "
-            "pinned file, or remove sha256 and url to analyse this one."
-        )
-    source = {"source": "file", "id": data.file, "origin": origin, "sha256": checksum}
-    source |= {"vintage": "", "stored": put_object(store, content, path.suffix)}
-    made = cross_section_sample(study, data, variables, read_records(content, data.file, data))
-    return replace(made, source=source)
+    study = Study(**settings["study"])
+    save(output, read_cross_section(study, settings["variables"], Path(STORE)), settings)
 
 
-def analysis(task: Task) -> None:
+def analysis(sample: File, output: File, request: Params) -> None:
+    from qregime.analyses.base import Request
     from qregime.analyses.outcomes import run_analysis
+    from qregime.analyses.settings import SplitSettings
+    from qregime.analyses.table import ANALYSES
+    from qregime.pipeline.saved_results import load, save
 
-    name, given = task["step"], task["request"]
-    settings, split = ANALYSES[name].settings(**given["settings"]), SplitSettings(**given["split"])
-    request = Request(settings, tuple(given["taus"]), given["draws"], given["seed"], split)
-    _save(task, run_analysis(name, _load(task["sample"]), request))
+    entry = ANALYSES[request["analysis"]]
+    own, split = entry.settings(**request["settings"]), SplitSettings(**request["split"])
+    asked = Request(own, tuple(request["taus"]), request["draws"], request["seed"], split)
+    save(output, run_analysis(entry, load(sample), asked), request)
 
 
-def paper(task: Task) -> None:
+def paper(sample: File, output: File, settings: Params) -> None:
     from qregime.analyses.outcomes import run_parts
+    from qregime.pipeline.saved_results import load, save
+    from qregime.replication import APPLICATIONS
 
-    data = _load(task["sample"])
-    run = APPLICATIONS[task["paper"]].run
-    assert run is not None
-    _save(task, run_parts(lambda: run(data, task["seed"])))
-
-
-def bridge_tables(task: Task) -> None:
-    _save(task, STANDALONE["bridge_tables"](task["seed"]))
+    run: Any = APPLICATIONS[settings["paper"]].run
+    save(output, run_parts(lambda: run(load(sample), settings["seed"])), settings)
 
 
-def changes(task: Task) -> None:
+def standalone(output: File, name: str, seed: int) -> None:
+    from qregime.pipeline.saved_results import save
+    from qregime.replication import STANDALONE
+
+    save(output, STANDALONE[name](seed), {"seed": seed})
+
+
+def changes(series: Sequence[File], output: File, settings: Params) -> None:
+    from qregime.config.models import Study
+    from qregime.data.acquire import acquire as into_store
     from qregime.errors import QRegimeError
+    from qregime.pipeline.saved_results import save
     from qregime.releases.comparison import compare_releases
 
-    specs, earlier = {k: SeriesSpec(**v) for k, v in task["specs"].items()}, task["earlier"]
+    specs = {name: SeriesSpec(**spec) for name, spec in settings["series"].items()}
+    earlier = settings["earlier"]
     try:
-        old = {k: _cleaned(v, specs[k], task["store"]) for k, v in earlier["records"].items()}
-        releases = {earlier["release"]: old, task["release"]: _clean_series(task["series"])}
+        records = earlier["records"] or {
+            name: into_store(spec, earlier["release"], Path(STORE), Endpoints()).to_dict()
+            for name, spec in specs.items()
+        }
+        releases = {
+            earlier["release"]: {k: _cleaned(v, specs[k], STORE) for k, v in records.items()},
+            settings["release"]: _clean_series(specs, series),
+        }
         scales = {name: spec.scale for name, spec in specs.items()}
-        _save(task, compare_releases(Study(**task["study"]), releases, scales, task["seed"]))
+        found: Any = compare_releases(
+            Study(**settings["study"]), releases, scales, settings["seed"]
+        )
     except QRegimeError as error:
         # Old data that do not suit today's settings are no reason to withhold today's report.
-        _save(task, f"Release {earlier['release']} could not be compared with this one. {error}")
+        found = f"Release {earlier['release']} could not be compared with this one. {error}"
+    save(output, found, settings)
 
 
-def screen_data(task: Task) -> None:
-    from qregime.releases.batches import screen_members
+def screen_data(output: File, settings: Params) -> None:
+    from qregime.config.models import Screen
+    from qregime.pipeline.saved_results import save
+    from qregime.releases.members import screen_members
 
-    where = Path(task["store"]), Endpoints(**task["endpoints"])
-    _save(task, screen_members(Screen(**task["screen"]), task["release"], *where))
-
-
-def realtime_data(task: Task) -> None:
-    from qregime.releases.batches import vintage_members
-
-    series = {name: SeriesSpec(**spec) for name, spec in task["series"].items()}
-    where = Path(task["store"]), Endpoints(**task["endpoints"])
-    _save(task, vintage_members(RealTime(**task["entry"]), series, *where))
+    where = settings["release"], Path(STORE), Endpoints(**settings["endpoints"])
+    save(output, screen_members(Screen(**settings["screen"]), *where, **_freshness(settings)))
 
 
-def batch(task: Task) -> None:
+def realtime_data(output: File, settings: Params) -> None:
+    from qregime.config.models import RealTime
+    from qregime.pipeline.saved_results import save
+    from qregime.releases.members import vintage_members
+
+    series = {name: SeriesSpec(**spec) for name, spec in settings["series"].items()}
+    where = Path(STORE), Endpoints(**settings["endpoints"])
+    save(output, vintage_members(RealTime(**settings["run"]), series, *where))
+
+
+def batch(members: File, output: File, settings: Params, number: int) -> None:
+    """Every so many members of a screen or a real-time run, from the ``number``-th on."""
+    from qregime.config.models import Screen, Study
+    from qregime.pipeline.saved_results import load, save
     from qregime.releases.batches import run_members, screen_draws, screen_study
 
-    members, _ = _load(task["members"])
-    share = dict(list(members.items())[task["batch"] :: task["batches"]])
-    if task["step"] == "screen_batch":
-        screen = Screen(**task["model"])
-        study, draws = screen_study(screen), screen_draws(screen, len(members))
+    every, _ = load(members)
+    share = dict(list(every.items())[number - 1 :: settings["batches"]])
+    if "screen" in settings:
+        screen = Screen(**settings["screen"])
+        study, draws = screen_study(screen), screen_draws(screen, len(every))
     else:
-        study, draws = Study(**task["model"]), 0
-    _save(task, run_members(study, share, task["seed"], draws))
+        study, draws = Study(**settings["study"]), 0
+    save(output, run_members(study, share, settings["seed"], draws), settings)
 
 
-def report(task: Task) -> None:
+def report(
+    inputs: Mapping[str, Sequence[File]], outputs: Mapping[str, Any], config: Params
+) -> None:
     from qregime.pipeline.assembly import write_release_report
 
-    write_release_report(task)
+    write_release_report(inputs, outputs, config)
 
 
-def shard(task: Task) -> None:
+def shard(output: File, work: Any, seed: int) -> None:
     from qregime.simulation.runner import run_shard
 
-    run_shard(task["suite"], task["name"], task["replications"], task["seed"], task["output"])
+    run_shard(work, seed, output)
 
 
-def simulation_report(task: Task) -> None:
+def simulation_report(shards: Sequence[File], outputs: Mapping[str, File], run: Params) -> None:
     from qregime.pipeline.simulations import write_simulation_report
 
-    write_simulation_report(task)
-
-
-_BY_OWN_NAME = (
-    *(kernels, acquire, clean, sample, paper, bridge_tables, changes),
-    *(screen_data, realtime_data, report, shard, simulation_report),
-)
-STEPS: dict[str, Callable[[Task], None]] = {
-    **{step.__name__: step for step in _BY_OWN_NAME},
-    **dict.fromkeys(ANALYSES, analysis),
-    **dict.fromkeys(("screen_batch", "realtime_batch"), batch),
-}
+    write_simulation_report(shards, outputs, **run)

@@ -1,107 +1,23 @@
 """The battery on many samples at once: the series of a screen, or the vintages of a study."""
 
 import math
-from collections.abc import Callable, Mapping
-from datetime import date
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from qregime.analyses.outcomes import WHOLE, run_leads
-from qregime.analyses.rows import QUANTITY_COLUMNS, Quantity, headline_quantities
-from qregime.analyses.sample import time_series_sample
-from qregime.config.models import Model, RealTime, Screen, Study
-from qregime.data.acquire import acquire, load_raw
-from qregime.data.cleaning import CleanSeries, clean
-from qregime.data.readers import read_columns, read_vintages
-from qregime.data.series import RawSeries
-from qregime.data.spec import Endpoints, SeriesSpec
-from qregime.errors import DataError, DownloadError, QRegimeError
+from qregime.analyses.outcomes import WHOLE
+from qregime.analyses.quantities import QUANTITY_COLUMNS, Quantity
+from qregime.analyses.rows import result_frame
+from qregime.config.models import Model, Screen, Study
+from qregime.data.cleaning import CleanSeries
+from qregime.errors import DataError, QRegimeError
 from qregime.inference.multiplicity import false_discovery_rates
-
-# For each member, its series by name; or the reason why it has none.
-Members = dict[str, dict[str, CleanSeries] | str]
-# The members, and where their data came from.
-Gathered = tuple[Members, list[dict[str, Any]]]
-SCREENED = "y"
-
-
-def _or_reason(make: Callable[..., dict[str, CleanSeries]], *arguments: Any) -> Any:
-    try:
-        return make(*arguments)
-    except DownloadError as error:
-        from qregime.data.client import RefusedError
-
-        # An outage stops the run: saved as a series' reason, it would never be tried again.
-        if not isinstance(error, RefusedError):
-            raise
-        return str(error)
-    except QRegimeError as error:
-        return str(error)
-
-
-def _require_any(members: Members) -> None:
-    if all(isinstance(member, str) for member in members.values()):
-        raise DataError(f"None of the series could be read. {next(iter(members.values()), '')}")
-
-
-def screen_members(screen: Screen, release: str, store: Path, endpoints: Endpoints) -> Gathered:
-    sources: list[dict[str, Any]] = []
-    specs = screen.series_specs()
-
-    def downloaded(spec: SeriesSpec) -> dict[str, CleanSeries]:
-        record = acquire(spec, release, store, endpoints)
-        sources.append(record.to_dict())
-        return {SCREENED: clean(load_raw(record, spec, store), spec)}
-
-    def column(raw: RawSeries | DataError) -> dict[str, CleanSeries]:
-        if isinstance(raw, DataError):
-            raise raw
-        coded = raw.transform_code is not None and "transform" not in specs[0].model_fields_set
-        return {
-            SCREENED: clean(
-                raw, specs[0].model_copy(update={"transform": "fred_md"} if coded else {})
-            )
-        }
-
-    if screen.fred is None:
-        record = acquire(specs[0], release, store, endpoints)
-        sources.append(record.to_dict())
-        columns = read_columns((store / record.files[0]).read_bytes(), record.id, specs[0])
-        members = {name: _or_reason(column, raw) for name, raw in columns.items()}
-    else:
-        members = {spec.identifier: _or_reason(downloaded, spec) for spec in specs}
-    _require_any(members)
-    return members, sources
-
-
-def vintage_members(
-    entry: RealTime, series: Mapping[str, SeriesSpec], store: Path, endpoints: Endpoints
-) -> Gathered:
-    sources: list[dict[str, Any]] = []
-
-    def as_of(vintage: date) -> dict[str, CleanSeries]:
-        cleaned = {}
-        for name, own in series.items():
-            spec = own.model_copy(update={"vintage": vintage})
-            record = acquire(spec, vintage.isoformat(), store, endpoints)
-            sources.append(record.to_dict())
-            cleaned[name] = clean(load_raw(record, spec, store), spec)
-        return cleaned
-
-    def column(values: pd.Series) -> dict[str, CleanSeries]:
-        ((name, spec),) = series.items()
-        return {name: clean(RawSeries(values, name), spec)}
-
-    if entry.vintages:
-        # A vintage that is missing would misdate the first detection, so it stops the run.
-        return {day.isoformat(): as_of(day) for day in sorted(entry.vintages)}, sources
-    record = acquire(SeriesSpec(file=entry.file), "bundled", store, endpoints)
-    matrix = read_vintages((store / record.files[0]).read_bytes(), record.id, entry.options)
-    members = {f"{day:%Y-%m-%d}": _or_reason(column, matrix[day]) for day in matrix.columns}
-    _require_any(members)
-    return members, [record.to_dict()]
+from qregime.releases.leads import lead_quantities
+from qregime.releases.members import SCREENED, Members
+from qregime.samples.time_series import time_series_sample
 
 
 def screen_study(screen: Screen) -> Study:
@@ -116,11 +32,9 @@ def screen_draws(screen: Screen, count: int) -> int:
 
 
 def run_members(study: Study, members: Members, seed: int, least_draws: int = 0) -> pd.DataFrame:
-    """`headline_quantities` of each member, with its sample's size, span and warnings."""
-    from tqdm import tqdm
-
+    """`lead_quantities` of each member, with its sample's size, span and warnings."""
     rows: list[tuple[Any, ...]] = []
-    for name, series in tqdm(members.items(), leave=False, delay=5, disable=None):
+    for name, series in members.items():
         try:
             found = _member_rows(study, series, seed, least_draws)
         except Exception as error:
@@ -139,16 +53,58 @@ def _member_rows(
         raise DataError(series)
     sample = time_series_sample(study, series)
     transform = ("sample", WHOLE, *Quantity("transform", label=series[study.y].transform))
-    return [transform, *headline_quantities(sample, run_leads(study, sample, seed, least_draws))]
+    leads = lead_quantities(study, sample, seed, least_draws)
+    return [transform, *leads.itertuples(index=False, name=None)]
 
 
-def joint_pvalues(quantities: pd.DataFrame) -> pd.DataFrame:
-    """Members × analyses, in their first order."""
-    joint = quantities[(quantities["kind"] == "pvalue") & quantities["tau"].isna()]
-    table = joint.pivot_table(index="member", columns="analysis", values="value")
-    return table.reindex(index=quantities["member"].unique(), columns=joint["analysis"].unique())
+@dataclass(frozen=True)
+class Batched:
+    """All members' quantities, in the members' order."""
 
+    quantities: pd.DataFrame
 
-def joint_qvalues(quantities: pd.DataFrame) -> pd.DataFrame:
-    pvalues = joint_pvalues(quantities)
-    return pvalues.assign(**{str(k): false_discovery_rates(p) for k, p in pvalues.items()})
+    def of_kind(self, *kinds: str) -> pd.DataFrame:
+        return self.quantities[self.quantities["kind"].isin(kinds)]
+
+    @cached_property
+    def members(self) -> pd.Index:
+        return pd.Index(self.quantities["member"].unique())
+
+    @cached_property
+    def pvalues(self) -> pd.DataFrame:
+        """Of the joint tests, as members × analyses."""
+        tests = self.of_kind("pvalue")
+        return self.by_member(tests[tests["tau"].isna()], "analysis", "value")
+
+    @cached_property
+    def qvalues(self) -> pd.DataFrame:
+        return self.pvalues.apply(false_discovery_rates)
+
+    def by_member(self, rows: pd.DataFrame, columns: str, values: str) -> pd.DataFrame:
+        table = rows.drop_duplicates(["member", columns]).pivot(
+            index="member", columns=columns, values=values
+        )
+        return table.reindex(index=self.members, columns=rows[columns].unique())
+
+    def result_rows(self, name: str, with_qvalues: bool) -> pd.DataFrame:
+        """Its part of results.csv."""
+        counts = self.of_kind("count").query("term == 'rows'").set_index("member")["value"]
+        warnings = self.of_kind("warning").groupby(["member", "analysis"])["label"]
+        notes = warnings.agg(" ".join).to_dict()
+        adjusted = self.qvalues.stack().to_dict() if with_qvalues else {}
+        tests = self.of_kind("pvalue", "skipped").reset_index(drop=True)
+        keys = pd.Series(zip(tests["member"], tests["analysis"], strict=True), dtype=object)
+        is_skipped = tests["kind"] == "skipped"
+        part = tests["part"].where(is_skipped | (tests["label"] == ""), tests["label"])
+        frame = tests.assign(
+            study=name + "/" + tests["member"],
+            test=tests["analysis"] + "." + part,
+            pvalue=tests["value"],
+            n=tests["member"].map(counts),
+            draws=tests["draws"].where(tests["draws"] > 0),
+            qvalue=keys.map(lambda key: adjusted.get(key, math.nan)).where(tests["tau"].isna()),
+            note=("Skipped: " + tests["label"]).where(
+                is_skipped, keys.map(lambda key: notes.get(key, ""))
+            ),
+        )
+        return result_frame(frame)

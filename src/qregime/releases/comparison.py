@@ -6,17 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from qregime.analyses.outcomes import run_leads
-from qregime.analyses.rows import study_quantities
-from qregime.analyses.sample import time_series_sample
 from qregime.config.models import Study
+from qregime.constants import SIGNIFICANCE
 from qregime.data.cleaning import CleanSeries
+from qregime.releases.leads import lead_quantities
 from qregime.releases.revisions import rebase_factor, revisions
+from qregime.samples.time_series import time_series_sample
 
 STAGES = ("old", "revised", "new")
 # From the most to the least important.
 VERDICTS = ("flipped", "changed", "within simulation error", "unchanged")
-SIGNIFICANCE = 0.05
 KEYS = ["analysis", "kind", "term", "tau"]
 
 Release = Mapping[str, CleanSeries]
@@ -55,7 +54,7 @@ def compare_releases(
         if k and sample.frame.equals(samples[k - 1].frame):
             tables.append(tables[-1])
             continue
-        table = study_quantities(sample, run_leads(study, sample, seed))
+        table = lead_quantities(study, sample, seed)
         is_result = (table["analysis"] != "sample") & (table["kind"] != "warning")
         kept = table[is_result | (table["term"] == "lags")]
         # A skipped analysis has no number, but whether it was skipped is compared too.

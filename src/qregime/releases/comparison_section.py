@@ -11,21 +11,22 @@ from qregime.analyses.study_results import StudyResults
 from qregime.plots.axes import finish_time_axis, shared_legend, times, wrapped
 from qregime.plots.style import HIGH, OURS, REFERENCE, new_figure
 from qregime.releases.comparison import STAGES, Changes
+from qregime.releases.leads import short_name
 from qregime.report.document import Block, Figure, Notice, Paragraph, Section, Table
 from qregime.report.formatting import format_number, format_pvalue
-from qregime.report.wording import SHORT_NAMES, counted, listed
+from qregime.report.wording import counted, listed
 
 
 def _quantity(row: Any) -> str:
     if row.analysis == "breaks" and row.kind in ("count", "date"):
         return "Number of breaks" if row.kind == "count" else f"Date of {row.term}"
     what = {"pvalue": "p-value", "skipped": "skipped"}.get(row.kind, row.term)
-    return f"{SHORT_NAMES.get(row.analysis, row.analysis)}: {what}"
+    return f"{short_name(row.analysis)}: {what}"
 
 
 def _value(row: Any, stage: str) -> str | None:
     value, label = getattr(row, stage), getattr(row, f"{stage}_label")
-    if isinstance(label, str) and label:
+    if isinstance(label, str) and label and row.kind != "pvalue":
         return "yes" if row.kind == "skipped" else label
     if math.isnan(value):
         return None
@@ -34,9 +35,9 @@ def _value(row: Any, stage: str) -> str | None:
     return f"{value:.0f}" if row.kind == "count" else format_number(value)
 
 
-def changes_finding(changes: Changes | str) -> Paragraph:
+def changes_sentence(changes: Changes | str) -> str:
     if isinstance(changes, str):
-        return Paragraph(changes, "What changed?")
+        return changes
     statuses = pd.concat(changes.observations.values())["status"].value_counts()
     revised, withdrawn = statuses.get("revised", 0), statuses.get("withdrawn", 0)
     text = (
@@ -52,7 +53,7 @@ def changes_finding(changes: Changes | str) -> Paragraph:
         text += "Judged alone, no joint test's conclusion flipped."
     if single := int(flipped["tau"].notna().sum()):
         text += f" {counted(single, 'conclusion')} at a single quantile flipped."
-    return Paragraph(text, "What changed?")
+    return text
 
 
 def _flip(row: Any) -> str:
@@ -66,7 +67,7 @@ def changes_section(own: StudyResults) -> Section:
     if isinstance(changes, str):
         return Section("What changed", [Notice(changes)])
     blocks: list[Block] = [
-        Paragraph(changes_finding(changes).text),
+        Paragraph(changes_sentence(changes)),
         Paragraph(
             "Both releases were analysed with today's settings. The middle column takes the old "
             "dates from the new data: from the first to it is the effect of revisions, and from it "

@@ -5,12 +5,14 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure as Drawing
 
+from qregime.constants import SIGNIFICANCE
 from qregime.plots.axes import finish_time_axis, panels, shared_legend
 from qregime.plots.style import HIGH, OURS, REFERENCE, new_figure
+from qregime.releases.batches import Batched
+from qregime.releases.leads import short_name
 from qregime.releases.screen_section import labels_by_member, member_facts, problems_table
 from qregime.report.document import (
     Block,
-    Bullets,
     Figure,
     Notice,
     Paragraph,
@@ -18,7 +20,7 @@ from qregime.report.document import (
     Section,
     Table,
 )
-from qregime.report.wording import SHORT_NAMES, SIGNIFICANCE, counted
+from qregime.report.wording import counted
 
 REPEATED = (
     "These p-values are not adjusted for looking repeatedly. Over many vintages some will fall "
@@ -26,8 +28,9 @@ REPEATED = (
 )
 
 
-def realtime_finding(quantities: pd.DataFrame, pvalues: pd.DataFrame) -> Bullets:
-    items: list[str | Paragraph] = []
+def realtime_finding(run: Batched) -> str:
+    quantities, pvalues = run.quantities, run.pvalues
+    items = []
     for analysis, column in pvalues.items():
         rejects = column.dropna() <= SIGNIFICANCE
         if not rejects.any():
@@ -35,7 +38,7 @@ def realtime_finding(quantities: pd.DataFrame, pvalues: pd.DataFrame) -> Bullets
         else:
             since = rejects.loc[rejects.idxmax() :]
             text = f"First rejects in the vintage of {since.index[0]}, {_lasting(since)}."
-        items.append(Paragraph(text, f"{SHORT_NAMES.get(str(analysis), analysis)}."))
+        items.append(Paragraph(text, f"{short_name(analysis)}."))
     dates = labels_by_member(quantities, "date")
     if len(dates):
         first, last = dates.index[0], pvalues.index[-1]
@@ -44,7 +47,7 @@ def realtime_finding(quantities: pd.DataFrame, pvalues: pd.DataFrame) -> Bullets
             found = f"after {dates[last]}" if last in dates else "none"
             text += f" The last vintage, {last}: {found}."
         items.append(Paragraph(text, "Dates."))
-    return Bullets([*items, REPEATED])
+    return " ".join([*(f"{item.lead} {item.text}" for item in items), REPEATED])
 
 
 def _lasting(rejects: pd.Series) -> str:
@@ -61,10 +64,9 @@ def _lasting(rejects: pd.Series) -> str:
     return f"{text}, but not in the last" if later.any() else "but in no later one"
 
 
-def realtime_section(
-    name: str, title: str, quantities: pd.DataFrame, pvalues: pd.DataFrame
-) -> Section:
-    named = pvalues.rename(columns=SHORT_NAMES)
+def realtime_section(name: str, title: str, run: Batched) -> Section:
+    quantities, pvalues = run.quantities, run.pvalues
+    named = pvalues.rename(columns=short_name)
     blocks: list[Block] = [Notice(REPEATED)]
     if len(named.columns):
         caption = "Each test's joint p-value, by the vintage of the data."

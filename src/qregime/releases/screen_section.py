@@ -10,8 +10,10 @@ from matplotlib.figure import Figure as Drawing
 
 from qregime.config.models import Screen
 from qregime.plots.style import BAND, OURS, RECESSION, new_figure
-from qregime.report.document import Block, Bullets, Figure, Paragraph, PValue, Section, Table
-from qregime.report.wording import SHORT_NAMES, TAIL_CAUTION, counted, listed, percent
+from qregime.releases.batches import Batched
+from qregime.releases.leads import short_name
+from qregime.report.document import Block, Figure, Paragraph, PValue, Section, Table
+from qregime.report.wording import TAIL_CAUTION, counted, listed, percent
 
 ROWS_PER_PANEL, PANELS_PER_FIGURE = 45, 3
 
@@ -30,7 +32,7 @@ def problems_table(name: str, member: str, quantities: pd.DataFrame) -> list[Blo
     rows = quantities[quantities["kind"].isin(["skipped", "warning"])]
     if rows.empty:
         return []
-    subject = rows["analysis"].replace(SHORT_NAMES)
+    subject = rows["analysis"].map(short_name)
     skipped = subject.replace({"Sample": "Everything"}) + " skipped"
     frame = pd.DataFrame(
         {
@@ -43,25 +45,25 @@ def problems_table(name: str, member: str, quantities: pd.DataFrame) -> list[Blo
     return [Table(f"{name}-problems", caption, frame, collapsed=len(frame) > 12)]
 
 
-def screen_finding(screen: Screen, quantities: pd.DataFrame, qvalues: pd.DataFrame) -> Bullets:
+def screen_finding(screen: Screen, run: Batched) -> str:
+    quantities, qvalues = run.quantities, run.qvalues
     rate, analysed = screen.false_discovery_rate, len(member_facts(quantities, "rows"))
     text = f"{analysed} of {len(qvalues)} series could be analysed."
     if len(qvalues.columns):
         found = (
             f"{str(test).lower()} {(q <= rate).sum()} of {q.count()}"
-            for test, q in qvalues.rename(columns=SHORT_NAMES).items()
+            for test, q in qvalues.rename(columns=short_name).items()
         )
         text += f" Rejections at a false discovery rate of {percent(rate)}: {listed(found)}."
     if warned := quantities[quantities["kind"] == "warning"]["member"].nunique():
         text += (
             f" {warned} {'carries' if warned == 1 else 'carry'} a warning; the last table has why."
         )
-    return Bullets([text])
+    return text
 
 
-def screen_section(
-    name: str, screen: Screen, quantities: pd.DataFrame, qvalues: pd.DataFrame
-) -> Section:
+def screen_section(name: str, screen: Screen, run: Batched) -> Section:
+    quantities, qvalues = run.quantities, run.qvalues
     table = pd.DataFrame(
         {
             "Transform": labels_by_member(quantities, "transform"),
@@ -70,7 +72,7 @@ def screen_section(
         },
         qvalues.index,
     )
-    named = qvalues.rename(columns=SHORT_NAMES)
+    named = qvalues.rename(columns=short_name)
     table = table.join(named.map(lambda q: None if math.isnan(q) else PValue(q)))
     table["Breaks after"] = labels_by_member(quantities, "date")
     warned = table.index.isin(quantities[quantities["kind"] == "warning"]["member"])

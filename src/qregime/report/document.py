@@ -30,10 +30,11 @@ class PValue:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """Running text, after an optional bold run-in."""
+    """Running text, after an optional bold run-in, which may link to a page in the same folder."""
 
     text: str
     lead: str = ""
+    link: str = ""
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ class Table:
     columns give spanning headers. The index is shown unless it is unnamed and holds integers.
     ``formats`` maps a column (with two levels: the pair, or either label) to a specification
     such as ``".2f"`` or to a function of the number. ``collapsed`` folds a long table in HTML.
+    ``words`` turns each label and text cell into what readers see; the CSV file keeps it as it is.
+    ``prose`` is for a table of phrases, which wrap, and on a phone stand one below the other.
     """
 
     name: str
@@ -75,6 +78,8 @@ class Table:
     note: str = ""
     sortable: bool = False
     collapsed: bool = False
+    words: Callable[[str], str] = str
+    prose: bool = False
 
 
 @dataclass(frozen=True)
@@ -91,10 +96,15 @@ class Figure:
 
 @dataclass(frozen=True)
 class Section:
-    """A heading and what stands under it. Sections nest to three levels."""
+    """A heading and what stands under it. Sections nest to three levels.
+
+    ``collapsed`` folds it in HTML, and ``new_page`` starts a page with it in the PDF.
+    """
 
     title: str
     blocks: Sequence[Block]
+    collapsed: bool = False
+    new_page: bool = False
 
 
 Block: TypeAlias = Paragraph | Bullets | Notice | Facts | Table | Figure | Section

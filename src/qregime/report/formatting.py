@@ -14,7 +14,6 @@ import pandas as pd
 from qregime.report.document import Estimate, NumberFormat, PValue
 
 MISSING = "–"
-SIGNIFICANCE = 0.05
 
 _MOST_DECIMALS = 6
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")

@@ -1,26 +1,30 @@
 """Phrases that several sections share."""
 
+import re
 from collections.abc import Iterable
 
 from qregime.report.formatting import format_pvalue
 
-SIGNIFICANCE = 0.05
-# Short names of the analyses, for the columns of a table.
-SHORT_NAMES = {
-    "sample": "Sample",
-    "linear": "Linear model",
-    "specification": "Specification",
-    "location_scale": "Location shift",
-    "linearity": "Threshold test",
-    "threshold": "Threshold model",
-    "stability": "Stability",
-    "distribution": "Distribution",
-    "breaks": "Break test",
-}
+LEVEL_SHIFT = (
+    "With lags in the model, a large shift in level can pass for persistence and go undetected "
+    "here; the diagnosis allows for it."
+)
 TAIL_CAUTION = (
     "Clusters of high and low volatility make the tests of change reject too often, above all at "
     "single quantiles in the tails."
 )
+
+
+def in_words(label: str) -> str:
+    """A term of a model as readers should see it. Any other label stays as it is."""
+    if label == "const":
+        return "Constant"
+    return re.sub(r"(?<=\S) lag(\d+)$", r", lag \1", re.sub(r"^lag(\d+)$", r"Lag \1", label))
+
+
+def with_quotes(text: str) -> str:
+    """Messages set a config key in backticks, which a page would show as they are."""
+    return re.sub(r"`([^`]+)`", r"“\1”", text)
 
 
 def listed(items: Iterable[str]) -> str:

@@ -1,5 +1,6 @@
 """Cuts a suite of experiments into jobs. The Snakefile imports this, so it loads no numerics."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
@@ -35,6 +36,15 @@ class Shard:
     parts: tuple[Part, ...]
 
     @property
+    def description(self) -> list[str]:
+        """All that decides its numbers, but for the seed and the code."""
+        return [
+            f"{p.experiment.name}: {p.start} to {p.stop} of {p.experiment.replications}, "
+            f"by {p.experiment.replicate!r}"
+            for p in self.parts
+        ]
+
+    @property
     def seconds(self) -> float:
         return sum((part.stop - part.start) * part.experiment.seconds for part in self.parts)
 
@@ -54,10 +64,20 @@ def suite_experiments(suite: Suite, replications: int | None = None) -> list[Exp
 
 def plan_shards(suite: Suite, replications: int | None = None) -> list[Shard]:
     """Shards of about equal cost that together hold each replication of the suite once."""
-    experiments = suite_experiments(suite, replications)
+    by_subject: dict[str, list[Experiment]] = {}
+    for experiment in suite_experiments(suite, replications):
+        # A paper, or a kind of calibration. Its shards stay as they are when another's change.
+        by_subject.setdefault(re.split(r"\W", experiment.name)[0].lower(), []).append(experiment)
+    return [
+        Shard(f"{suite}-{subject}-{k:03d}", tuple(parts))
+        for subject, experiments in by_subject.items()
+        for k, parts in enumerate(_equal_groups(experiments), 1)
+    ]
+
+
+def _equal_groups(experiments: list[Experiment]) -> list[list[Part]]:
     total = sum(experiment.replications * experiment.seconds for experiment in experiments)
-    # Two shards let even a quick look use two cores.
-    share = total / max(round(total / SHARD_SECONDS), 2)
+    share = total / max(round(total / SHARD_SECONDS), 1)
     groups: list[list[Part]] = [[]]
     planned = 0.0
     for experiment in experiments:
@@ -71,4 +91,4 @@ def plan_shards(suite: Suite, replications: int | None = None) -> list[Shard]:
             groups[-1].append(Part(experiment, start, stop))
             planned += (stop - start) * experiment.seconds
             start = stop
-    return [Shard(f"{suite}-{k:03d}", tuple(parts)) for k, parts in enumerate(groups, 1)]
+    return groups

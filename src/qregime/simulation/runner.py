@@ -3,16 +3,16 @@
 import hashlib
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-import qregime
-from qregime.errors import ConfigError, DataError, UnsuitableDataError
-from qregime.simulation.plan import Part, Suite, plan_shards
+from qregime.core.threads import use_threads
+from qregime.errors import DataError, UnsuitableDataError
+from qregime.simulation.plan import Part, Shard
 from qregime.storage import load_json, save_json
 
 FORMAT = "simulation-shard"
@@ -52,28 +52,30 @@ def run_part(part: Part, seed: int) -> dict[str, Any]:
     }
 
 
-def run_shard(
-    suite: Suite, name: str, replications: int | None, seed: int, path: Path | str
-) -> None:
-    """Run one shard of ``plan_shards(suite, replications)`` on one thread, and save it."""
-    shards = {shard.name: shard for shard in plan_shards(suite, replications)}
-    if name not in shards:
-        raise ConfigError(
-            f"There is no shard {name!r}; they run from {suite}-001 to {max(shards)}."
-        )
-    if type(seed) is not int or seed < 0:
-        raise ConfigError(f"seed must be a whole number from 0 up, not {seed!r}.")
-    with qregime.use_threads(1):
-        parts = [run_part(part, seed) for part in shards[name].parts]
-    save_json(Path(path), FORMAT, {"suite": suite, "seed": seed, "parts": parts})
+def run_shard(shard: Shard, seed: int, path: Path | str) -> None:
+    """Run it on one thread, and save it."""
+    with use_threads(1):
+        parts = [run_part(part, seed) for part in shard.parts]
+    save_json(
+        Path(path), FORMAT, {"suite": shard.name.partition("-")[0], "seed": seed, "parts": parts}
+    )
 
 
-def collect(paths: Iterable[Path | str]) -> pd.DataFrame:
-    """`summarize` the saved shards, which must come from one run and hold whole experiments."""
-    shards = [load_json(Path(path), FORMAT) for path in paths]
-    if len(seeds := {shard["seed"] for shard in shards}) > 1:
-        raise DataError(f"The shards have different seeds, {sorted(seeds)}. Run them again.")
-    return summarize(part for shard in shards for part in shard["parts"])
+def collect(
+    paths: Iterable[Path | str], seed: int, replications: Mapping[str, int]
+) -> pd.DataFrame:
+    """`summarize` the saved shards, if they have this seed and each experiment's replications."""
+    parts = []
+    for path in paths:
+        shard = load_json(Path(path), FORMAT)
+        counts = {(part["experiment"], part["replications"]) for part in shard["parts"]}
+        if shard["seed"] != seed or not counts <= replications.items():
+            raise DataError(
+                f"{path} was made with another seed or number of replications. Delete it, and "
+                "run again."
+            )
+        parts += shard["parts"]
+    return summarize(parts)
 
 
 def summarize(parts: Iterable[dict[str, Any]]) -> pd.DataFrame:

@@ -1,30 +1,32 @@
 """Fills a report's folder, and clears away the exhibits that an earlier run left there."""
 
+import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
+from qregime.file_names import MANIFEST
 from qregime.report.document import Document
 from qregime.report.render.csv_table import csv_text
 from qregime.report.render.outline import Outline
 from qregime.storage import load_json, save_json, write_atomically
 
-_MANIFEST = ".exhibits.json"
-_EXHIBIT_FILE = re.compile(r"tables/[a-z0-9_-]+\.(csv|tex)|figures/[a-z0-9_-]+\.(pdf|png)")
+_OUR_FILE = re.compile(
+    r"tables/[a-z0-9_-]+\.(csv|tex)|figures/[a-z0-9_-]+\.(pdf|png)|study-[a-z0-9_-]+\.(html|pdf)"
+)
 
 
-def write_report(document: Document, folder: Path, *, workers: int = 1) -> None:
-    """Write index.html, report.pdf, tables/ and figures/, the same to the byte on every run.
+def write_page(document: Document, page: Path, pdf: Path, workers: int = 1) -> list[str]:
+    """Write both, with tables/ and figures/ beside the page, the same to the byte on every run.
 
     Up to ``workers`` processes draw the figures. Nothing is written unless everything renders.
+    Returns the exhibits' files.
     """
     # Jobs that only call write_csv should not pay for matplotlib, Jinja and Typst.
     from qregime.report.render.images import render_figures
     from qregime.report.render.latex import latex_table
     from qregime.report.render.pdf import pdf_report
     from qregime.report.render.web import html_page
-
-    manifest = folder / _MANIFEST
-    earlier = set(load_json(manifest, "exhibits")["files"]) if manifest.exists() else set()
 
     outline = Outline(document)
     images = render_figures(outline.figures, workers)
@@ -35,18 +37,26 @@ def write_report(document: Document, folder: Path, *, workers: int = 1) -> None:
     for stem, image in images.items():
         exhibits[f"figures/{stem}.pdf"] = image.pdf
         exhibits[f"figures/{stem}.png"] = image.png
-    pages: dict[str, bytes | str] = {
-        "report.pdf": pdf_report(outline, images),
-        "index.html": html_page(outline, images),
-    }
-
-    # Listed before they are written, so that the files of a killed run can be cleared too.
-    save_json(manifest, "exhibits", {"files": sorted(earlier | exhibits.keys())})
+    link = Path(os.path.relpath(pdf, page.parent)).as_posix()
+    pages = {pdf: pdf_report(outline, images), page: html_page(outline, images, link)}
     for subfolder in ("tables", "figures"):
-        (folder / subfolder).mkdir(exist_ok=True)
-    for name, content in (exhibits | pages).items():
-        write_atomically(folder / name, content)
-    for name in earlier - exhibits.keys():
-        if _EXHIBIT_FILE.fullmatch(name):
+        (page.parent / subfolder).mkdir(parents=True, exist_ok=True)
+    for path, content in ({page.parent / k: v for k, v in exhibits.items()} | pages).items():
+        write_atomically(path, content, durable=False)
+    return list(exhibits)
+
+
+def keep_only(folder: Path, files: Iterable[str]) -> None:
+    """Delete the files that the last run listed and this one does not, and list these."""
+    manifest, kept = folder / MANIFEST, set(files)
+    for name in set(load_json(manifest, "exhibits")["files"] if manifest.exists() else ()) - kept:
+        if _OUR_FILE.fullmatch(name):
             (folder / name).unlink(missing_ok=True)
-    save_json(manifest, "exhibits", {"files": sorted(exhibits)})
+    save_json(manifest, "exhibits", {"files": sorted(kept)})
+
+
+def write_report(
+    document: Document, page: Path, pdf: Path, workers: int = 1, others: Iterable[str] = ()
+) -> None:
+    """A folder's main page. ``others`` are the files of its further pages."""
+    keep_only(page.parent, [*write_page(document, page, pdf, workers), *others])

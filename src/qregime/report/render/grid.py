@@ -8,15 +8,16 @@ from typing import Any
 
 import pandas as pd
 
+from qregime.constants import SIGNIFICANCE
 from qregime.errors import InputError
 from qregime.report.document import Estimate, PValue, Table
 from qregime.report.formatting import (
-    SIGNIFICANCE,
     format_column,
     is_missing,
     is_number,
     plain_text,
 )
+from qregime.report.wording import with_quotes
 
 # Widths are counted in characters.
 GAP = 2
@@ -144,12 +145,17 @@ def build_grid(table: Table) -> Grid:
     for key, group, label, values in frame_columns(table.frame):
         names = (key, *reversed(key)) if isinstance(key, tuple) else (key,)
         chosen = next((table.formats[name] for name in names if name in table.formats), None)
-        cells = list(map(_cell, values, format_column(values, chosen)))
+        shown = [
+            with_quotes(table.words(value)) if isinstance(value, str) else value for value in values
+        ]
+        cells = list(map(_cell, values, format_column(shown, chosen)))
         present = [cell for cell in cells if cell.text and not cell.missing]
         numeric = 2 * sum(cell.key is not None for cell in present) >= len(present) and all(
             cell.key is not None or len(cell.text) <= _WRAPPED_WIDTH for cell in present
         )
-        columns.append(Column(group, label, numeric, cells))
+        columns.append(
+            Column(plain_text(table.words(group)), plain_text(table.words(label)), numeric, cells)
+        )
     return Grid(columns)
 
 

@@ -1,19 +1,13 @@
 """Draws each figure once and saves it as PNG and PDF, on several cores where that is safe."""
 
 import io
-import multiprocessing
-import sys
-import threading
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
 from qregime.plots.style import figure_style, label_log_axes
+from qregime.processes import in_processes
 from qregime.report.document import Figure
 
 _DPI = 200
-
-# Filled in worker processes only. A `draw` is often a closure: fork can pass it on, pickle cannot.
-_inherited: dict[str, Figure] = {}
 
 
 @dataclass(frozen=True)
@@ -28,30 +22,7 @@ class Image:
 
 def render_figures(figures: dict[str, Figure], workers: int) -> dict[str, Image]:
     """The image of each figure, under the same key."""
-    workers = min(workers, len(figures))
-    if workers < 2 or not _can_fork():
-        return {stem: _render(figure) for stem, figure in figures.items()}
-    with ProcessPoolExecutor(
-        workers, multiprocessing.get_context("fork"), initializer=_inherit, initargs=(figures,)
-    ) as pool:
-        return dict(zip(figures, pool.map(_render_inherited, figures), strict=True))
-
-
-def _can_fork() -> bool:
-    # macOS's system libraries break in a forked child, as do locks held by another thread.
-    return (
-        sys.platform == "linux"
-        and threading.active_count() == 1
-        and not multiprocessing.current_process().daemon
-    )
-
-
-def _inherit(figures: dict[str, Figure]) -> None:
-    _inherited.update(figures)
-
-
-def _render_inherited(stem: str) -> Image:
-    return _render(_inherited[stem])
+    return dict(zip(figures, in_processes(_render, figures.values(), workers), strict=True))
 
 
 def _render(figure: Figure) -> Image:

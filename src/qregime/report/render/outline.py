@@ -18,6 +18,7 @@ from qregime.report.document import (
 )
 from qregime.report.formatting import format_column, plain_text
 from qregime.report.render.grid import Grid, build_grid
+from qregime.report.wording import with_quotes
 
 Node = dict[str, Any]
 
@@ -56,18 +57,21 @@ class Outline:
             "number": ".".join(map(str, numbers)),
             "title": plain_text(section.title),
             "blocks": blocks,
+            "collapsed": section.collapsed,
+            "new_page": section.new_page,
         }
 
     def _block(self, block: Block | str) -> Node:
         match block:
             case str():
                 return self._block(Paragraph(block))
-            case Paragraph(text, lead):
-                return {"type": "paragraph", "text": plain_text(text), "lead": plain_text(lead)}
+            case Paragraph(text, lead, link):
+                shown = {"text": _prose(text), "lead": plain_text(lead)}
+                return {"type": "paragraph", **shown, "link": link}
             case Bullets(items):
                 return {"type": "bullets", "entries": [self._block(item) for item in items]}
             case Notice(text, kind):
-                return {"type": "notice", "text": plain_text(text), "kind": kind}
+                return {"type": "notice", "text": _prose(text), "kind": kind}
             case Facts(pairs):
                 texts = [(plain_text(label), *format_column([value])) for label, value in pairs]
                 return {"type": "facts", "pairs": texts}
@@ -79,7 +83,7 @@ class Outline:
                     "stem": stem,
                     "number": len(self.tables),
                     "caption": plain_text(block.caption),
-                    "note": plain_text(block.note),
+                    "note": _prose(block.note),
                 }
             case Figure():
                 stem = _unused_stem(block.name, self.figures)
@@ -91,6 +95,10 @@ class Outline:
                     "caption": plain_text(block.caption),
                 }
         raise InputError(f"A section cannot hold a {type(block).__name__}.")
+
+
+def _prose(text: str) -> str:
+    return with_quotes(plain_text(text))
 
 
 def _unused_stem(name: str, taken: Container[str]) -> str:

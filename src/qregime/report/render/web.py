@@ -8,8 +8,8 @@ from qregime.report.render.images import Image
 from qregime.report.render.outline import Outline
 
 
-def html_page(outline: Outline, images: dict[str, Image]) -> str:
-    """The content of index.html."""
+def html_page(outline: Outline, images: dict[str, Image], pdf: str) -> str:
+    """The page, which links to its twin ``pdf``."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("qregime.report.render"),
         autoescape=True,
@@ -20,4 +20,6 @@ def html_page(outline: Outline, images: dict[str, Image]) -> str:
     )
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
     template = environment.get_template("page.html")
-    return template.render(**outline.content, tables=outline.tables, images=images).lstrip()
+    return template.render(
+        **outline.content, tables=outline.tables, images=images, pdf=pdf
+    ).lstrip()

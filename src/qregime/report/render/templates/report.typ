@@ -156,6 +156,7 @@
 }
 
 #let show-node(node) = if node.type == "section" {
+  if node.new_page { pagebreak(weak: true) }
   heading(level: node.level, node.title)
   for child in node.blocks { show-node(child) }
 } else if node.type == "paragraph" {
@@ -173,13 +174,9 @@
   block(above: 1.1em, below: 2em, text(fill: muted, report.subtitle))
 })
 
-#for (position, section) in report.sections.enumerate() {
-  show-node(section)
-  if position == 0 and report.sections.len() > 1 {
-    outline(depth: 2)
-    pagebreak(weak: true)
-  }
-}
+// The findings come first, so the contents wait until the end.
+#for section in report.sections { show-node(section) }
+#if report.sections.len() > 1 { outline(depth: 2) }
 
 #if report.footer != "" {
   block(

@@ -1,10 +1,16 @@
 """The sample of a study without dates: rows filtered, columns derived and chosen."""
 
+from dataclasses import replace
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 from qregime.analyses.sample import Sample
 from qregime.config.models import CrossSection, DerivedColumn, Study
+from qregime.data.acquire import fetch_pinned
+from qregime.data.readers import read_file, read_records
+from qregime.data.store import put_object, sha256_of
 from qregime.errors import DataError
 from qregime.suggestions import require_known
 
@@ -52,3 +58,21 @@ def _derived(table: pd.DataFrame, name: str, recipe: DerivedColumn) -> pd.Series
             "Filter those rows out with `where`."
         )
     return source.apply(np.log)
+
+
+def read_cross_section(study: Study, variables: list[str], store: Path) -> Sample:
+    data = study.data
+    assert data is not None
+    path, origin = data.path, data.file
+    if data.url and data.sha256 and not path.is_file():
+        path, origin = fetch_pinned(data.url, data.sha256, store), data.url
+    content = read_file(path)
+    if data.sha256 not in (None, checksum := sha256_of(content)):
+        raise DataError(
+            f"{data.file} has sha256 {checksum}, not the {data.sha256} in the config. Use the "
+            "pinned file, or remove sha256 and url to analyse this one."
+        )
+    source = {"source": "file", "id": data.file, "origin": origin, "sha256": checksum}
+    source |= {"vintage": "", "stored": put_object(store, content, path.suffix)}
+    made = cross_section_sample(study, data, variables, read_records(content, data.file, data))
+    return replace(made, source=source)

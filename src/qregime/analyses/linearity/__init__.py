@@ -1,0 +1,66 @@
+"""The tests of the linear model against a threshold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field
+
+import qregime
+from qregime.analyses.base import LONG_SAMPLE, Analysis, Parts, Request
+from qregime.analyses.settings import SplitSettings
+from qregime.deferred import deferred
+from qregime.setting_types import OneOrMore
+
+if TYPE_CHECKING:
+    from qregime.analyses.sample import Sample
+
+# How many thresholds the two tests whose cost grows as n² search in a long sample.
+LONG_SAMPLE_GRID = 200
+
+
+class LinearitySettings(SplitSettings):
+    methods: Annotated[
+        tuple[Literal["score", "wald_2014", "wald_2009", "least_squares"], ...], *OneOrMore
+    ] = Field(
+        default=("score", "wald_2014", "wald_2009", "least_squares"),
+        min_length=1,
+        description="The tests to run. The findings rest on the first.",
+    )
+
+
+def run(sample: Sample, request: Request) -> Parts:
+    data, split = sample.split_design(request.split), request.split
+    shared = {"trim": split.trim, **request.simulation}
+    short_grid = split.grid or (LONG_SAMPLE_GRID if len(data[0]) > LONG_SAMPLE else None)
+    test = partial(qregime.threshold_test, *data, request.taus, **shared)
+    parts: Parts = {
+        "score": partial(test, grid=split.grid),
+        "wald_2014": partial(test, method="wald", grid=split.grid),
+        "wald_2009": partial(
+            test, method="wald", density="quotient", multipliers="gaussian", grid=short_grid
+        ),
+        "least_squares": partial(
+            qregime.mean_threshold_test, *data, grid=short_grid, method="wald", **shared
+        ),
+    }
+    return {method: parts[method] for method in request.settings.methods}
+
+
+def calibrated(request: Request) -> Iterator[str]:
+    if request.split.is_calibrated:
+        yield "score"
+
+
+ANALYSIS = Analysis(
+    "Is there a threshold?",
+    "Threshold test",
+    run,
+    LinearitySettings,
+    deferred("qregime.analyses.linearity.presentation:LinearityPresentation"),
+    calibrated=calibrated,
+    supports="diagnosis",
+    uses_split=True,
+)

@@ -1,0 +1,131 @@
+"""How an analysis appears in the report. The defaults suit any result; override what you need."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from pkgutil import resolve_name
+from typing import Any, ClassVar, NamedTuple
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from qregime.analyses.outcomes import WHOLE, Outcome
+from qregime.analyses.rows import tests_of
+from qregime.analyses.study_results import StudyResults
+from qregime.analyses.table import ANALYSES
+from qregime.analyses.tables_of_tests import rejected_quantiles, tables_of_tests
+from qregime.constants import SIGNIFICANCE
+from qregime.inference.result import TestResult
+from qregime.plots import processes
+from qregime.report.document import Block, Figure, Notice, Table
+from qregime.report.wording import in_words, listed, p_equals
+
+
+class Answer(NamedTuple):
+    """A row of the table with which a study opens. Keep each cell to a few words."""
+
+    question: str
+    answer: str
+    evidence: str = ""
+    size: str = ""
+
+
+class Presentation:
+    """Apart from `remarks`, its methods are called only if the analysis has some result."""
+
+    # Each part's name in words.
+    parts: ClassVar[Mapping[str, str]] = {}
+    # The answers to the analysis' title when its lead test rejects, and when it does not.
+    verdicts: ClassVar[tuple[str, str]] = ("The null is rejected", "The null is not rejected")
+    # What simulation shows about when its tests mislead. It is printed in the appendix.
+    caution: ClassVar[str] = ""
+
+    def __init__(self, own: StudyResults, name: str) -> None:
+        self.own, self.name = own, name
+        self.analysis = ANALYSES[name]
+        self.outcome: Outcome = own.outcomes[name]
+        self.lead: Any = self.outcome.lead
+
+    def answers(self) -> Iterator[Answer]:
+        """Its rows in the opening table. By default, the verdict of its lead test."""
+        if isinstance(self.lead, TestResult):
+            adjusted = self.own.adjusted.get(self.name, self.lead.pvalue)
+            evidence = p_equals(adjusted, "p" if adjusted == self.lead.pvalue else "adjusted p")
+            if self.lead.pvalue > SIGNIFICANCE:
+                yield Answer(self.question, self.verdicts[1], evidence)
+            elif adjusted > SIGNIFICANCE:
+                yield Answer(self.question, "In doubt", f"{p_equals(self.lead.pvalue)}; {evidence}")
+            else:
+                where = rejected_quantiles(self.lead)
+                evidence += f", at {where}" if where else ""
+                yield Answer(self.question, self.verdicts[0], evidence, self.size())
+
+    @property
+    def question(self) -> str:
+        return self.analysis.title
+
+    def size(self) -> str:
+        """How large the effect is, when the lead test rejects."""
+        return ""
+
+    def sentences(self) -> Iterator[str]:
+        """Its findings, a plain sentence each, the weightiest first. A study opens with five."""
+        yield from ()
+
+    def history(self) -> Callable[[Axes], Any] | None:
+        """Draws the series with what was found in it. The opening figure takes the first."""
+        return None
+
+    def outlook(self) -> Callable[[Axes], Any] | None:
+        """Draws the last values and what may follow, in a narrow panel beside the history."""
+        return None
+
+    def exhibits(self) -> Iterator[Block]:
+        """Its section in the body. Lead tests need none: they share one table."""
+        if self.lead is not None and not isinstance(self.lead, TestResult):
+            yield self.table(self.name, f"{self.analysis.title}.", self.lead.to_frame())
+            yield self.figure(
+                self.name, f"{self.analysis.title}.", resolve_name(self.lead._figure), self.lead
+            )
+
+    def appendix(self) -> Iterator[Block]:
+        """Other forms, settings and long tables."""
+        if tests := tests_of(self.outcome):
+            yield from tables_of_tests(f"{self.own.name}-{self.name}", self.outcome, self.words)
+            yield from self.figures_of_tests(next(iter(tests.values())))
+
+    def figures_of_tests(self, first: TestResult) -> Iterator[Figure]:
+        if (process := first.process) is None:
+            yield self.figure(self.name, f"{first.name}.", processes.test_figure, first)
+            return
+        is_dated = process.label == "date"
+        units = "" if is_dated else self.own.units_of(str(process.axis.name))
+        caption = f"{first.name}: the process by quantile and {process.label}."
+        caption = self.own.dated(caption) if is_dated else caption
+        shading = self.own.shades_recessions
+        yield self.figure(self.name, caption, processes.test_figure, first, units, shading)
+
+    def files(self) -> dict[str, pd.DataFrame]:
+        """Its rows of the analysis' `files`, by file name. The study's name is put in front."""
+        return {}
+
+    def remarks(self) -> Iterator[Notice]:
+        """What was skipped and why, each result's notes, and the caution."""
+        results = self.outcome.results
+        for part, reason in self.outcome.skipped.items():
+            what = "" if part == WHOLE else f" ({self.words(part)})"
+            yield Notice(f"Skipped{what}. {reason}", "note")
+        for note in dict.fromkeys(note for result in results.values() for note in result.notes):
+            parts = [self.words(part) for part, own in results.items() if note in own.notes]
+            yield Notice(note if len(parts) == len(results) else f"{listed(parts)}: {note}")
+        if results and self.caution:
+            yield Notice(self.caution, "note")
+
+    def words(self, label: str) -> str:
+        """A part's name, or any other label of a table, as a reader should see it."""
+        return self.parts.get(label) or in_words(label)
+
+    def table(self, name: str, caption: str, frame: pd.DataFrame, **options: Any) -> Table:
+        return Table(f"{self.own.name}-{name}", caption, frame, words=self.words, **options)
+
+    def figure(self, name: str, caption: str, draw: Callable[..., Any], *arguments: Any) -> Figure:
+        return Figure(f"{self.own.name}-{name}", caption, partial(draw, *arguments))

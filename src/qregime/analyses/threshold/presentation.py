@@ -1,0 +1,94 @@
+"""The threshold model's estimates in the report."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from qregime.analyses.presentation import Presentation
+from qregime.inference.result import describe_settings
+from qregime.plots import fits
+from qregime.report.cells import estimates, tau_index
+from qregime.report.document import Block, Paragraph
+from qregime.report.wording import in_words, percent
+
+
+class ThresholdPresentation(Presentation):
+    parts: ClassVar = {
+        "fit": "Quantile fit",
+        "least_squares": "Least squares",
+        "known": "Wald test at the given threshold",
+        "γ": "Value",
+        "rows ≤ γ": "Rows at or below",
+    }
+
+    def words(self, label: str) -> str:
+        for ending, side in ((" ≤ γ", "at or below"), (" > γ", "above")):
+            if label.endswith(ending) and label not in self.parts:
+                return f"{in_words(label.removesuffix(ending))} {side} the threshold"
+        return super().words(label)
+
+    def exhibits(self) -> Iterator[Block]:
+        if (fit := self.lead) is None:
+            return
+        columns = {
+            ("Threshold", "γ"): fit.threshold,
+            ("Threshold", "from"): fit.interval[:, 0],
+            ("Threshold", "to"): fit.interval[:, 1],
+            ("Threshold", "rows ≤ γ"): fit.n_low,
+        }
+        shared = (
+            "One threshold for all quantiles" if fit.settings.get("common") else "The threshold"
+        )
+        note = (
+            f"The threshold has a {percent(fit.settings['level'])} interval; standard errors are "
+            "in parentheses. The model is fitted whether or not a threshold was found, and "
+            "without one its estimates mean little."
+        )
+        if switching := fit.settings.get("switching"):
+            note += f" Only these terms switch: {', '.join(map(in_words, switching))}."
+        yield self.table(
+            "threshold",
+            f"{shared}, and both regimes, at each quantile τ.",
+            pd.DataFrame(columns | _regime_columns(fit), tau_index(fit.taus)),
+            note=note,
+        )
+        mean_fit = self.outcome.results.get("least_squares")
+        comparable = mean_fit if mean_fit and mean_fit.variable == fit.variable else None
+        caption = "Both regimes' coefficients with 95% bands, and the threshold with its interval."
+        units = self.own.units_of(fit.variable)
+        yield self.figure("regimes", caption, fits.regimes, fit, comparable, units)
+
+    def appendix(self) -> Iterator[Block]:
+        if (fit := self.lead) is not None:
+            yield Paragraph(f"{describe_settings(fit.settings)}.", "Settings:")
+            if not fit.settings["known_threshold"]:
+                caption = (
+                    "The loss at each threshold. The interval spans those below the dotted line."
+                )
+                units = self.own.units_of(fit.variable)
+                yield self.figure("loss-profiles", caption, fits.loss_profiles, fit, units)
+        if (mean_fit := self.outcome.results.get("least_squares")) is not None:
+            columns = {
+                ("Threshold", "γ"): [mean_fit.threshold],
+                ("Threshold", "rows ≤ γ"): [mean_fit.n_low],
+            }
+            yield self.table(
+                "threshold-least-squares",
+                "The least-squares threshold model.",
+                pd.DataFrame(columns | _regime_columns(mean_fit)),
+                note="White's standard errors in parentheses.",
+            )
+        yield from super().appendix()
+
+    def figures_of_tests(self, first: Any) -> Iterator[Any]:
+        yield from ()
+
+
+def _regime_columns(fit: Any) -> dict[tuple[str, str], Any]:
+    columns: dict[tuple[str, str], Any] = {}
+    for regime, sign in (("low", "≤"), ("high", ">")):
+        names = [(f"{fit.variable} {sign} γ", name) for name in fit.names]
+        coef, errors = getattr(fit, f"coef_{regime}"), getattr(fit, f"std_errors_{regime}")
+        columns |= estimates(coef, errors, names)
+    return columns

@@ -1,0 +1,126 @@
+"""Runs a rule's step in one of a few long-lived processes, so that each job need not import anew.
+
+Snakemake's threads only wait for them. Warning filters, matplotlib and Python's lock would all get
+in the way if the steps ran in those threads.
+"""
+
+import gc
+import json
+import multiprocessing
+import os
+import signal
+import threading
+import time
+import traceback
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from qregime.errors import QRegimeError
+from qregime.processes import end_with_parent
+
+# Starts the line in a log that gives the cause of a failure.
+FAILURE_MARK = "Error in "
+_MOST_ON_WINDOWS = 61
+
+
+class Workers:
+    def __init__(self, cores: int) -> None:
+        self._cores = min(cores, _MOST_ON_WINDOWS)
+        self._pool: ProcessPoolExecutor | None = None
+        self._lock = threading.Lock()
+
+    def run(
+        self, step: Callable[..., None], *arguments: Any, log: Sequence[str], threads: int = 1
+    ) -> None:
+        """Call ``step`` with the arguments. The log gets them, and the cause of any failure."""
+        job = step, _plain(arguments), str(log[0]), threads
+        if self._cores == 1:
+            cause = _logged(*job)
+        else:
+            try:
+                cause = self._started().submit(_logged, *job).result()
+            except BrokenExecutor:
+                self._pool = None
+                cause = "Its process ended abruptly, perhaps out of memory. Try fewer --cores."
+                Path(log[0]).write_text(f"{FAILURE_MARK}{_subject(log[0])}: {cause}\n", "utf-8")
+        if cause:
+            from snakemake.exceptions import WorkflowError
+
+            raise WorkflowError(cause)
+
+    def stop(self) -> None:
+        """Idle workers hold nothing, and would take a second to unload their libraries."""
+        if self._pool is not None:
+            for process in multiprocessing.active_children():
+                process.terminate()
+            self._pool.shutdown()
+            self._pool = None
+
+    def _started(self) -> ProcessPoolExecutor:
+        with self._lock:
+            if self._pool is None:
+                context = multiprocessing.get_context("spawn")
+                self._pool = ProcessPoolExecutor(self._cores, context, _prepare)
+            return self._pool
+
+
+def _prepare() -> None:
+    end_with_parent()
+    # Ctrl-C reaches every process of the run; only the first should speak.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    prepare_for_numerics()
+
+
+def prepare_for_numerics() -> None:
+    """Call it before numpy loads."""
+    # BLAS would start threads that only wait.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    # Collecting garbage among the libraries' many objects slows their import by a third.
+    gc.set_threshold(100_000)
+
+
+def _plain(value: Any) -> Any:
+    """Without Snakemake's own kinds of list and text, which cannot go to another process."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return str.__str__(value) if isinstance(value, str) else value
+
+
+def _subject(log: str) -> str:
+    """Logs are named logs/RELEASE/STUDY/analysis.log, or logs/RELEASE/clean/SERIES.log."""
+    path = Path(log)
+    return path.stem if path.parent.name in ("acquire", "clean") else path.parent.name
+
+
+def _logged(step: Callable[..., None], arguments: list[Any], log: str, threads: int) -> str:
+    """The cause of the step's failure, or nothing."""
+    from qregime.core.threads import use_threads
+
+    started, used = time.perf_counter(), sum(os.times()[:4])
+    with Path(log).open("w", encoding="utf-8") as stream:
+        shown = json.dumps(arguments, indent=1, ensure_ascii=False, default=repr)
+        print(step.__name__, shown, file=stream, flush=True)
+        try:
+            with use_threads(threads):
+                step(*arguments)
+        except Exception as error:
+            cause = " ".join(str(error).split())
+            if not isinstance(error, QRegimeError | OSError):
+                traceback.print_exc(file=stream)
+                cause = f"{type(error).__name__}: {cause}. This is a fault in qregime; see {log}."
+            print(f"{FAILURE_MARK}{_subject(log)}: {cause}", file=stream)
+            return cause
+        elapsed, used = time.perf_counter() - started, sum(os.times()[:4]) - used
+        print(f"Done in {elapsed:.1f} s, with {used:.1f} s of CPU.", file=stream)
+    return ""
+
+
+def failures(since: float) -> list[str]:
+    """The cause of each job's failure, from the logs, since a job may have run elsewhere."""
+    logs = sorted(log for log in Path("logs").rglob("*.log") if log.stat().st_mtime >= since)
+    lines = (line for log in logs for line in log.read_text("utf-8", "replace").splitlines()[-1:])
+    return list(dict.fromkeys(line for line in lines if line.startswith(FAILURE_MARK)))

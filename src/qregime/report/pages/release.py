@@ -1,0 +1,84 @@
+"""The report of one release: the findings, each study, screen and real-time run, the appendix."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import qregime
+from qregime.config.models import Config
+from qregime.releases.batches import Batched
+from qregime.releases.realtime_section import realtime_finding, realtime_section
+from qregime.releases.screen_section import screen_finding, screen_section
+from qregime.replication.reproduction import Reproduction
+from qregime.report.document import Block, Bullets, Document, Notice, Paragraph, Section
+from qregime.report.pages.study import StudyPage
+
+TITLE = "Thresholds, breaks and tails"
+NOTICE = (
+    "Neither the Federal Reserve Bank of St. Louis nor the Bureau of Economic Analysis endorses or "
+    "certifies this product. Data from FRED are subject to its terms of use, at "
+    "fred.stlouisfed.org/legal."
+)
+
+
+@dataclass(frozen=True)
+class StudyPart:
+    """What a study gives to the release's page. It has sections there, or a page of its own."""
+
+    title: str
+    sentences: list[str]
+    body: Sequence[Section] = ()
+    appendix: Sequence[Section] = ()
+    link: str = ""
+
+
+def study_part(page: StudyPage, reproduction: Reproduction) -> StudyPart:
+    own = page.own
+    # Without a sentence, such as in a cross-section, the table's answers stand in.
+    sentences = page.sentences() or [f"{a.question} {a.answer}." for a in page.answers()]
+    beside = [reproduction.section(own)] if own.study.paper else []
+    body = page.body()
+    body = Section(body.title, [*body.blocks, *beside])
+    return StudyPart(own.title, sentences, [body], [page.appendix()])
+
+
+def study_document(part: StudyPart, subtitle: str) -> Document:
+    return _document(subtitle, [*part.body], [*part.appendix])
+
+
+def release_document(
+    config: Config,
+    subtitle: str,
+    studies: Sequence[StudyPart],
+    reproduction: Reproduction,
+    screens: Mapping[str, Batched],
+    realtime: Mapping[str, Batched],
+) -> tuple[Document, list[Paragraph]]:
+    """The page, and each of its findings in full, for the terminal."""
+    found = [Paragraph(" ".join(part.sentences), part.title) for part in studies]
+    brief = [
+        Paragraph(" ".join(part.sentences[:1]), f"{part.title}.", part.link) for part in studies
+    ]
+    sections = [section for part in studies for section in part.body]
+    for name, run in screens.items():
+        screen = config.screens[name]
+        found.append(Paragraph(screen_finding(screen, run), screen.title or name))
+        sections.append(screen_section(name, screen, run))
+    for name, run in realtime.items():
+        title = config.realtime[name].title or f"{name}, in real time"
+        found.append(Paragraph(realtime_finding(run), title))
+        sections.append(realtime_section(name, title, run))
+    brief += [Paragraph(each.text, f"{each.lead}.") for each in found[len(studies) :]]
+    if papers := reproduction.summary():
+        sections.append(Section("Do the papers' conclusions hold?", papers))
+    opening: list[Block] = [Bullets(brief) if brief else Notice("There is nothing to run.", "note")]
+    if len(brief) != 1 or not sections:
+        sections.insert(0, Section("Findings", opening))
+    appendix = [section for part in studies for section in part.appendix]
+    appendix += [Section(s.title, s.blocks, collapsed=True) for s in reproduction.sections()]
+    return _document(subtitle, sections, appendix), found
+
+
+def _document(subtitle: str, sections: list[Section], appendix: list[Block]) -> Document:
+    if appendix:
+        sections = [*sections, Section("Appendix", appendix, new_page=True)]
+    return Document(TITLE, subtitle, sections, f"Made with qregime {qregime.__version__}. {NOTICE}")

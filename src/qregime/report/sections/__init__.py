@@ -1,1 +1,0 @@
-"""The parts of a report, each built from saved results."""
