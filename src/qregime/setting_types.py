@@ -37,6 +37,10 @@ class Keys(BaseModel):
     def at_defaults(self, *keys: str) -> bool:
         return all(getattr(self, key) == type(self).model_fields[key].default for key in keys)
 
+    def chosen(self, *keys: str) -> dict[str, Any]:
+        """Those of the keys that differ from their defaults, as arguments."""
+        return {key: getattr(self, key) for key in keys if not self.at_defaults(key)}
+
 
 def as_written(model: BaseModel, **choice: Any) -> dict[str, Any]:
     """What the user wrote, as JSON that validates to the same model."""

@@ -9,7 +9,7 @@ from support.fake_services import Reply, unreachable_endpoints
 from qregime.data.acquire import load_raw, stored_record
 from qregime.data.cleaning import clean, save_clean
 from qregime.data.failures import UnknownSeriesError
-from qregime.data.provenance import describe_copy, reuse_notice
+from qregime.data.provenance import describe_copy, fetch_notice
 from qregime.data.spec import SeriesSpec
 from qregime.errors import DownloadError
 
@@ -76,14 +76,11 @@ def test_refresh_leaves_what_is_pinned_or_cannot_be_had_again(get, services):
 
 
 def test_a_stored_copy_says_when_it_was_fetched(get, store):
-    specs = [X, SeriesSpec(fred="GDPC1", vintage="2023-01-05"), SeriesSpec(file="own.csv")]
-    get(fred="GDPC1", vintage="2023-01-05")
-    assert reuse_notice(specs, TODAY, store) is None
+    pinned, _ = get(fred="GDPC1", vintage="2023-01-05")
+    assert fetch_notice([pinned.to_dict()], TODAY) == ""
     record, _ = get(fred="X")
-    pattern = (
-        rf"copy of X, fetched {record.retrieved[:10]} {record.retrieved[11:16]} UTC.*--refresh"
-    )
-    assert re.search(pattern, reuse_notice(specs, TODAY, store))
+    pattern = rf"fetched {record.retrieved[:10]} {record.retrieved[11:16]} UTC.*--refresh"
+    assert re.search(pattern, fetch_notice([pinned.to_dict(), record.to_dict()], TODAY))
     early = replace(record, retrieved="2026-03-06T08:29:59+00:00")
     assert describe_copy(early) == f"vintage {TODAY}, fetched 2026-03-06 08:29 UTC"
 

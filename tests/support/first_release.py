@@ -72,11 +72,17 @@ def config_keys(schema, definitions, place=""):
     for key, inner in schema.get("properties", {}).items():
         yield f"{place}.{key}"
         yield from config_keys(inner, definitions, f"{place}.{key}")
-    for inner in [*schema.get("anyOf", ()), schema.get("items"), schema.get("additionalProperties")]:
+    for inner in [
+        *schema.get("anyOf", ()),
+        schema.get("items"),
+        schema.get("additionalProperties"),
+    ]:
         if isinstance(inner, dict):
             yield from config_keys(inner, definitions, place)
 
 
 def flags(parser):
     commands = parser._subparsers._group_actions[0].choices
-    return [f"{name} {flag}" for name, own in commands.items() for flag in own._option_string_actions]
+    return [
+        f"{name} {flag}" for name, own in commands.items() for flag in own._option_string_actions
+    ]

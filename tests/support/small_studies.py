@@ -7,13 +7,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from qregime.analyses.sample import time_series_sample
+from qregime.analyses.outcomes import run_analysis
+from qregime.analyses.table import ANALYSES
 from qregime.config.models import Config, Study
 from qregime.data.cleaning import clean
 from qregime.data.series import RawSeries
 from qregime.data.spec import SeriesSpec
-from qregime.pipeline.plan import Plan
-from qregime.pipeline.steps import STEPS
+from qregime.pipeline import steps
+from qregime.pipeline.analyze import report_outputs
+from qregime.pipeline.project import Project
+from qregime.report.document import Table
+from qregime.samples.time_series import time_series_sample
 from qregime.validation import validate
 
 QUICK = {"taus": [0.25, 0.5, 0.75], "draws": 99, "lags": 1}
@@ -50,28 +54,74 @@ def sample_of(study, **series):
     return time_series_sample(study, {name: cleaned(own) for name, own in series.items()})
 
 
-def plan_of(config):
-    return Plan(validate(Config, config))
+def project_of(config):
+    return Project(validate(Config, config))
 
 
-def run_steps(config, target=None):
-    """Run all that a report needs, in the current folder, and return the report's folder."""
-    plan = plan_of(config)
-    folder = plan.targets[target] if target else plan.report
-    for job in plan.needed_for(f"{folder}/index.html"):
-        if job.step != "kernels":
-            STEPS[job.step](job.whole_task)
-    return Path(folder)
+def run_steps(config, target="report"):
+    """Call each step that a report needs, in the current folder, and return the report's folder.
+
+    It saves the start of Snakemake. tests/pipeline/test_snakemake.py runs the rules themselves.
+    """
+    project = project_of(config)
+    layout, studies = project.layout, project.studies_in(target)
+    inputs = {kind: [] for kind in ("studies", "sources", "screens", "realtime", "tables")}
+    for stem in project.series_of(*studies):
+        name = project.series.names[stem]
+        steps.acquire(layout.source(name), project.source(stem))
+        steps.clean(layout.source(name), layout.clean(name), project.cleaning(stem))
+        inputs["sources"].append(layout.source(name))
+    for stem in studies:
+        inputs["studies"] += _run_study(project, stem)
+    for kind, folder in (("screens", f"{project.release}/screens"), ("realtime", "realtime")):
+        for stem, part in project.batches(kind, target):
+            inputs[kind].append(path := Path("results", folder, stem, f"{part}.json"))
+            rule = f"{kind.removesuffix('s')}_{'data' if part == 'members' else 'batch'}"
+            settings = getattr(project, rule)(stem)
+            if part == "members":
+                getattr(steps, rule)(path, settings)
+            else:
+                steps.batch(path.with_stem("members"), path, settings, int(part.split("-")[1]))
+    for name in project.standalone(target):
+        inputs["tables"].append(path := Path("results", f"{name}.json"))
+        steps.standalone(path, name, project.seed)
+    folder = Path("reports", project.release, "" if target == "report" else target)
+    steps.report(inputs, report_outputs(folder), project.report(target))
+    return folder
+
+
+def _run_study(project, stem):
+    study, layout = project.studies[stem], project.layout
+    paths = {part: layout.study(project.studies.names[stem], part) for part in project.parts(stem)}
+    series = [layout.clean(name) for name in study.variables]
+    if study.data:
+        steps.sample_from_file(paths["sample"], project.sample(stem))
+    else:
+        steps.sample(series, paths["sample"], project.sample(stem))
+    for name in study.enabled:
+        steps.analysis(paths["sample"], paths[name], project.request(stem, name))
+    if "paper" in paths:
+        steps.paper(paths["sample"], paths["paper"], project.paper(stem))
+    if "changes" in paths:
+        steps.changes(series, paths["changes"], project.changes(stem))
+    return list(paths.values())
+
+
+def outcome_of(name, study, sample, seed=1):
+    return run_analysis(ANALYSES[name], sample, study.request(name, seed))
 
 
 def without_rendering(monkeypatch):
     """Reports then write their CSV files alone; the list returned collects their documents."""
     documents = []
     monkeypatch.setattr(
-        "qregime.pipeline.assembly.write_report",
-        lambda document, *_, **__: documents.append(document),
+        "qregime.pipeline.assembly.write_report", lambda document, *_: documents.append(document)
     )
     return documents
+
+
+def table_of(document, name):
+    return next(b.frame for b in blocks_of(document) if isinstance(b, Table) and b.name == name)
 
 
 def blocks_of(part):

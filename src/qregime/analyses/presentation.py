@@ -32,8 +32,14 @@ class Answer(NamedTuple):
 class Presentation:
     """Apart from `remarks`, its methods are called only if the analysis has some result."""
 
-    # Each part's name in words.
+    # In words: each part, and each way to sum up a test's process.
     parts: ClassVar[Mapping[str, str]] = {}
+    functionals: ClassVar[Mapping[str, str]] = {
+        "sup": "largest over thresholds",
+        "ave": "mean over thresholds",
+        "ks": "Kolmogorov–Smirnov",
+        "cvm": "Cramér–von Mises",
+    }
     # The answers to the analysis' title when its lead test rejects, and when it does not.
     verdicts: ClassVar[tuple[str, str]] = ("The null is rejected", "The null is not rejected")
     # What simulation shows about when its tests mislead. It is printed in the appendix.
@@ -90,7 +96,9 @@ class Presentation:
     def appendix(self) -> Iterator[Block]:
         """Other forms, settings and long tables."""
         if tests := tests_of(self.outcome):
-            yield from tables_of_tests(f"{self.own.name}-{self.name}", self.outcome, self.words)
+            yield from tables_of_tests(
+                f"{self.own.name}-{self.name}", self.outcome, self.words, self.functionals
+            )
             yield from self.figures_of_tests(next(iter(tests.values())))
 
     def figures_of_tests(self, first: TestResult) -> Iterator[Figure]:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from qregime.setting_types import Draws, Keys, Lag, OneOrMore, Taus, Trim
+from qregime.setting_types import Draws, Keys, Lag, OneOrMore, SomeNames, Taus, Trim
 
 
 class Settings(Keys):
@@ -25,6 +25,13 @@ class SplitSettings(Settings):
     trim: Trim = Field(default=0.15, description="The least share of rows in a regime.")
     grid: Annotated[int, Field(ge=2)] | tuple[float, ...] | None = Field(
         default=None, description="How many thresholds to try, or which. Default: every one."
+    )
+    switching: SomeNames | None = Field(
+        default=None,
+        description="The terms that differ by regime, such as [const, lag1]. Default: all.",
+    )
+    common: bool = Field(
+        default=False, description="One threshold for all quantiles, in place of one for each."
     )
 
     @property

@@ -6,6 +6,7 @@ from qregime.analyses import (
     linear,
     linearity,
     location_scale,
+    slopes,
     specification,
     stability,
     threshold,
@@ -13,6 +14,7 @@ from qregime.analyses import (
 
 ANALYSES = {
     "linear": linear.ANALYSIS,
+    "slopes": slopes.ANALYSIS,
     "specification": specification.ANALYSIS,
     "location_scale": location_scale.ANALYSIS,
     "linearity": linearity.ANALYSIS,

@@ -1,6 +1,6 @@
 """The appendix' tables of an analysis' tests: every form, every quantile, and the settings."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import pandas as pd
 
@@ -12,13 +12,6 @@ from qregime.inference.result import TestResult, describe_settings
 from qregime.report.document import Block, Paragraph, PValue, Table
 from qregime.report.wording import in_words, listed
 
-FUNCTIONALS = {
-    "sup": "largest over thresholds",
-    "ave": "mean over thresholds",
-    "ks": "Kolmogorov–Smirnov",
-    "cvm": "Cramér–von Mises",
-}
-
 
 def rejected_quantiles(test: TestResult) -> str:
     """Those at which it rejects after Holm's adjustment, in words; empty if there is none."""
@@ -28,14 +21,16 @@ def rejected_quantiles(test: TestResult) -> str:
     return f"τ = {listed(f'{tau:g}' for tau in taus)}" if taus else ""
 
 
-def form_in_words(part: str, test: TestResult) -> str:
+def _form_in_words(part: str, test: TestResult, functionals: Mapping[str, str]) -> str:
     if size := test.settings.get("subsample_size"):
         return f"{part}, {size} rows at a time"
     functional = test.settings.get("functional")
-    return f"{part}, {FUNCTIONALS.get(functional, functional)}" if functional else part
+    return f"{part}, {functionals.get(functional, functional)}" if functional else part
 
 
-def tables_of_tests(stem: str, outcome: Outcome, words: Callable[[str], str]) -> Iterator[Block]:
+def tables_of_tests(
+    stem: str, outcome: Outcome, words: Callable[[str], str], functionals: Mapping[str, str]
+) -> Iterator[Block]:
     tests = tests_of(outcome)
     for null in dict.fromkeys(test.null for test in tests.values()):
         parts = [words(part) for part, test in tests.items() if test.null == null]
@@ -44,12 +39,12 @@ def tables_of_tests(stem: str, outcome: Outcome, words: Callable[[str], str]) ->
     rows, by_quantile, names = {}, {}, {part: words(part) for part in tests}
     for part, first in tests.items():
         for label, test in variants(part, first).items():
-            names[label] = form_in_words(words(part), test)
+            names[label] = _form_in_words(words(part), test, functionals)
             form = "recommended" if test is first and part in outcome.recommended else "other"
             critical = {f"{a:.0%} c.v.": c for a, c in test.critical_values.items()}
             result = {"Statistic": test.statistic, "p-value": PValue(test.pvalue), **critical}
             rows[label] = {"Form": form, **result}
-            if test.taus.size > 1 and (test is first or test.settings.get("functional") == "ave"):
+            if test.taus.size > 1 and (test is first or test.settings.get("thresholds")):
                 cells = zip(test.taus, map(PValue, test.pvalues), strict=True)
                 by_quantile[label] = {f"{tau:g}": cell for tau, cell in cells}
 

@@ -12,9 +12,9 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
-from qregime.data.acquire import acquire, load_raw
+from qregime.data.acquire import acquire, load_raw, stored_record
 from qregime.data.cleaning import clean
-from qregime.data.provenance import reuse_notice
+from qregime.data.provenance import fetch_notice
 from qregime.data.spec import Endpoints, SeriesSpec
 from qregime.data.store import STORE
 from qregime.errors import ConfigError, DataError, QRegimeError, QRegimeWarning
@@ -125,7 +125,8 @@ def _cleaned(
 ) -> pd.Series:
     is_download = not spec.local_files(release)
     is_current = release == date.today().isoformat()
-    notice = reuse_notice([spec], release, store) if is_current and not refresh else None
+    stored = stored_record(spec, release, store) if is_current and not refresh else None
+    notice = stored and fetch_notice([stored.to_dict()], release)
     with TemporaryDirectory() as scratch:
         store = store if is_download else Path(scratch)
         token = uuid.uuid4().hex if refresh else None

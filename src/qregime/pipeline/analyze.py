@@ -54,14 +54,17 @@ def _run_steps(project: Project, name: str, out: Path) -> Path:
             for _ in in_processes(analysis, analyses, cores):
                 progress.update()
         progress.set_description_str("Writing the report")
-        outputs: dict[str, Any] = {
-            "page": out / "index.html",
-            "pdf": out / "report.pdf",
-            "findings": out / FINDINGS,
-            "provenance": out / "provenance.json",
-            "added": [out / file for file in report_files()],
-            **{table: out / f"{table}.csv" for table in ("results", "estimates", "reproduction")},
-        }
         inputs = {"studies": list(saved.values()), "sources": [layout.source(name)]}
-        steps.report(inputs, outputs, project.report("report"))
+        steps.report(inputs, report_outputs(out), project.report("report"))
     return out / "index.html"
+
+
+def report_outputs(out: Path) -> dict[str, Any]:
+    return {
+        "page": out / "index.html",
+        "pdf": out / "report.pdf",
+        "findings": out / FINDINGS,
+        "provenance": out / "provenance.json",
+        "added": [out / file for file in report_files()],
+        **{table: out / f"{table}.csv" for table in ("results", "estimates", "reproduction")},
+    }

@@ -45,7 +45,7 @@ class CodeDigests:
         self._is_saved = True
 
     def of(self, *entries: Any, whole: bool = False) -> str:
-        """For functions, classes and `Deferred` names. Tables and figures count if ``whole``."""
+        """For functions, classes, `Deferred` and dotted names. Tables and figures if ``whole``."""
         names = sorted({_dotted_name(entry) for entry in entries if entry is not None})
         if (key := (*names, whole)) not in self._digests:
             parts = sorted(self._reachable(names, whole))
@@ -102,6 +102,8 @@ class CodeDigests:
 
 
 def _dotted_name(entry: Any) -> str:
+    if isinstance(entry, str):
+        return entry
     if isinstance(entry, Deferred):
         return entry.function.replace(":", ".")
     return f"{entry.__module__}.{entry.__qualname__}"

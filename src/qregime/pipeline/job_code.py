@@ -66,7 +66,10 @@ class JobCode:
     def page(self, step: Any) -> list[str]:
         """A page can show any analysis and any paper, so here the tables count whole."""
         templates = _content((PACKAGE / "report/render/templates").glob("[a-z]*.*[a-z]"))
-        return [self.of(step, whole=True), templates, _published_inputs()]
+        # What a page says of a paper is looked up by its folder's name.
+        papers = (PACKAGE / "replication").glob("*/[a-z]*.py")
+        modules = [f"qregime.replication.{path.parent.name}.{path.stem}" for path in papers]
+        return [self.of(step, *modules, whole=True), templates, _published_inputs()]
 
 
 def _sources(specs: Iterable[SeriesSpec]) -> Iterator[Any]:

@@ -1,12 +1,13 @@
 """`qregime run`: starts Snakemake in the current folder, and says what came of it."""
 
+import io
 import os
 import re
 import shutil
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, redirect_stderr
 from pathlib import Path
 
 from qregime.config import run_date
@@ -81,17 +82,32 @@ def _passes(arguments: list[str], refresh: bool, only_looks: bool) -> int:
 
 
 def _snakemake(arguments: list[str], may_restart: bool = False) -> int:
-    from snakemake.cli import main
+    from snakemake.cli import args_to_api, parse_args
+    from snakemake.exceptions import print_exception
 
     launch.may_restart = may_restart
     try:
-        main(arguments)
+        with _without_profile_notice():
+            parser, parsed = parse_args(arguments)
+        return int(not args_to_api(parsed, parser))
     except SystemExit as end:
         return end.code if isinstance(end.code, int) else int(end.code is not None)
+    except Exception as error:
+        print_exception(error)
+        return 1
     finally:
         while launch.workers:
             launch.workers.pop().stop()
-    return 0
+
+
+@contextmanager
+def _without_profile_notice() -> Iterator[None]:
+    said = io.StringIO()
+    try:
+        with redirect_stderr(said):
+            yield
+    finally:
+        sys.stderr.write(re.sub(r"(?m)^Using .*profile.*\n", "", said.getvalue()))
 
 
 @contextmanager

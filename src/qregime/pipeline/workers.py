@@ -93,7 +93,8 @@ def _plain(value: Any) -> Any:
 def _subject(log: str) -> str:
     """Logs are named logs/RELEASE/STUDY/analysis.log, or logs/RELEASE/clean/SERIES.log."""
     path = Path(log)
-    return path.stem if path.parent.name in ("acquire", "clean") else path.parent.name
+    is_named_last = path.parent.name in ("acquire", "clean") or path.stem == "report"
+    return path.stem if is_named_last else path.parent.name
 
 
 def _logged(step: Callable[..., None], arguments: list[Any], log: str, threads: int) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from qregime.constants import SIGNIFICANCE as SIGNIFICANCE
 from qregime.report.formatting import format_pvalue
 
 LEVEL_SHIFT = (

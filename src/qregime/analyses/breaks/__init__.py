@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
@@ -11,7 +11,7 @@ import qregime
 from qregime.analyses.base import Analysis, Parts, Request
 from qregime.analyses.settings import Settings
 from qregime.deferred import deferred
-from qregime.setting_types import Count, Lag, Share, Trim
+from qregime.setting_types import Count, Lag, Share, SomeNames, Trim
 
 if TYPE_CHECKING:
     from qregime.analyses.sample import Sample
@@ -23,10 +23,16 @@ class BreaksSettings(Settings):
     trim: Trim = Field(default=0.15, description="The least share of rows in a regime.")
     significance: Share = Field(default=0.05, description="Of each sequential test.")
     level: Share = Field(default=0.95, description="Of the dates' intervals.")
+    interval: Literal["likelihood", "published"] = Field(
+        default="likelihood", description="published gives Oka and Qu's, which is often too short."
+    )
+    switching: SomeNames | None = Field(
+        default=None, description="The terms that may break, such as [const]. Default: all."
+    )
 
 
 def run(sample: Sample, request: Request) -> Parts:
-    tuning = request.settings.model_dump(exclude={"taus", "draws"})
+    tuning = request.settings.chosen(*BreaksSettings.model_fields.keys() - {"taus", "draws"})
     y, X = sample.design()
     return {"fit": partial(qregime.date_breaks, y, X, request.taus, **tuning, **request.limit)}
 

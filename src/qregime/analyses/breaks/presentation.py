@@ -38,8 +38,10 @@ class BreaksPresentation(Presentation):
             dates.columns = pd.Index(
                 ["Rows before", "Last date before", "Interval from", "Interval to"]
             )
-            caption = f"Oka and Qu's break dates, with {percent(fit.settings['level'])} intervals."
+            caption = f"Break dates, with {percent(fit.settings['level'])} intervals."
             note = "Any change in the quantiles' coefficients counts, whatever its cause."
+            if switching := fit.settings.get("switching"):
+                note = f"Only these terms may break: {', '.join(map(self.words, switching))}."
             yield self.table("break-dates", caption, dates, note=note)
 
     def appendix(self) -> Iterator[Block]:

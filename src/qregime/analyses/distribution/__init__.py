@@ -51,7 +51,9 @@ def run(sample: Sample, request: Request) -> Parts:
             x,
             request.taus,
             method,
-            block_length=own.block_length,
+            block_length=own.block_length
+            if method == "block" or "block" not in own.methods
+            else None,
             smoothing=own.smoothing,
             fit=fit(),
             **(request.simulation if method == "block" else request.limit),

@@ -26,9 +26,11 @@ class LinearSettings(Settings):
 def run(sample: Sample, request: Request) -> Parts:
     own = request.settings
     length = own.block_length or (None if sample.is_time_series else 1)
+    bootstrap = {"block_length": length, **request.simulation}
+    tuning = bootstrap if own.se == "bootstrap" else own.chosen("block_length")
     return {
         "fit": lambda: qregime.quantile_regression(
-            *sample.design(), request.taus, se=own.se, block_length=length, **request.simulation
+            *sample.design(), request.taus, se=own.se, **tuning
         )
     }
 

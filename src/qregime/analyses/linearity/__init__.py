@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 from pydantic import Field
 
@@ -17,40 +17,41 @@ from qregime.setting_types import OneOrMore
 if TYPE_CHECKING:
     from qregime.analyses.sample import Sample
 
+Method = Literal["score", "wald_2014", "wald_2009", "least_squares", "least_squares_wald"]
 # How many thresholds the two tests whose cost grows as n² search in a long sample.
 LONG_SAMPLE_GRID = 200
 
 
 class LinearitySettings(SplitSettings):
-    methods: Annotated[
-        tuple[Literal["score", "wald_2014", "wald_2009", "least_squares"], ...], *OneOrMore
-    ] = Field(
-        default=("score", "wald_2014", "wald_2009", "least_squares"),
+    methods: Annotated[tuple[Method, ...], *OneOrMore] = Field(
+        default=get_args(Method),
         min_length=1,
-        description="The tests to run. The findings rest on the first.",
+        description="The tests to run. The first leads; the others are in the appendix.",
     )
 
 
 def run(sample: Sample, request: Request) -> Parts:
     data, split = sample.split_design(request.split), request.split
-    shared = {"trim": split.trim, **request.simulation}
+    shared = {**split.chosen("trim", "switching"), **request.simulation}
     short_grid = split.grid or (LONG_SAMPLE_GRID if len(data[0]) > LONG_SAMPLE else None)
-    test = partial(qregime.threshold_test, *data, request.taus, **shared)
+    test = partial(
+        qregime.threshold_test, *data, request.taus, **shared, **request.settings.chosen("common")
+    )
+    in_the_mean = partial(qregime.mean_threshold_test, *data, grid=short_grid, **shared)
     parts: Parts = {
         "score": partial(test, grid=split.grid),
         "wald_2014": partial(test, method="wald", grid=split.grid),
         "wald_2009": partial(
             test, method="wald", density="quotient", multipliers="gaussian", grid=short_grid
         ),
-        "least_squares": partial(
-            qregime.mean_threshold_test, *data, grid=short_grid, method="wald", **shared
-        ),
+        "least_squares": in_the_mean,
+        "least_squares_wald": partial(in_the_mean, method="wald"),
     }
     return {method: parts[method] for method in request.settings.methods}
 
 
 def calibrated(request: Request) -> Iterator[str]:
-    if request.split.is_calibrated:
+    if request.split.is_calibrated and not request.settings.common:
         yield "score"
 
 

@@ -57,14 +57,14 @@ def run(sample: Sample, request: Request) -> Parts:
                 "Refitting the threshold model on every subsample is slow for so long a sample. "
                 "To run it all the same, list threshold_subsampling under the analysis' methods."
             )
-        name = q.columns[0]
+        name, regimes = q.columns[0], request.split.chosen("common", "switching")
         if q.shape[1] > 1:
             name = qregime.threshold_regression(
-                y, X, q, request.taus, request.split.trim, se=None
+                y, X, q, request.taus, request.split.trim, se=None, **regimes
             ).variable
         columns = X.assign(**{name: q[name]})
         model = qregime.threshold_model(
-            list(columns).index(name), request.split.trim, is_regressor=name in X
+            list(columns).index(name), request.split.trim, is_regressor=name in X, **regimes
         )
         if not by_subsampling:
             return test(y, columns, model=model, **request.simulation)
@@ -84,7 +84,7 @@ def run(sample: Sample, request: Request) -> Parts:
 def calibrated(request: Request) -> Iterator[str]:
     if request.settings.at_defaults("standardize", "weight"):
         yield "simulation"
-        if request.split.is_calibrated:
+        if request.split.is_calibrated and request.split.at_defaults("common", "switching"):
             yield "threshold_model"
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import Field
 
@@ -17,14 +17,14 @@ from qregime.setting_types import Count, OneOrMore, Trim
 if TYPE_CHECKING:
     from qregime.analyses.sample import Sample
 
+Method = Literal["gradient", "coefficient", "sq", "dq", "dw", "dw_published"]
+
 
 class StabilitySettings(Settings):
-    methods: Annotated[
-        tuple[Literal["gradient", "coefficient", "sq", "dq", "dw"], ...], *OneOrMore
-    ] = Field(
-        default=("gradient", "coefficient", "sq", "dq", "dw"),
+    methods: Annotated[tuple[Method, ...], *OneOrMore] = Field(
+        default=get_args(Method),
         min_length=1,
-        description="The tests to run. The findings rest on the first.",
+        description="The tests to run. The first leads; the others are in the appendix.",
     )
     standardize: bool = Field(default=True, description="false gives the published norms.")
     block_length: Count | Literal["min-volatility"] | None = Field(
@@ -37,20 +37,21 @@ class StabilitySettings(Settings):
 
 
 def run(sample: Sample, request: Request) -> Parts:
+    from qregime.inference.stability import METHOD_SETTINGS
+
     own, (y, X) = request.settings, sample.design()
-    tuning = own.model_dump(include={"standardize", "block_length", "bandwidth", "trim"})
-    return {
-        method: partial(
-            qregime.stability_test,
-            y,
-            X,
-            request.taus,
-            method,
-            **tuning,
-            **(request.simulation if method in ("gradient", "coefficient") else request.limit),
-        )
-        for method in own.methods
-    }
+    methods = {part: part.removesuffix("_published") for part in own.methods}
+    chosen = own.chosen("standardize", "block_length", "bandwidth", "trim")
+    # A setting that no method reads goes to all, whose results then say that it has no effect.
+    unread = chosen.keys() - {key for method in methods.values() for key in METHOD_SETTINGS[method]}
+
+    def test(part: str, method: Any) -> Any:
+        tuning = {k: v for k, v in chosen.items() if k in METHOD_SETTINGS[method] or k in unread}
+        tuning |= {"variance": "published"} if part != method else {}
+        tuning |= request.simulation if method in ("gradient", "coefficient") else request.limit
+        return qregime.stability_test(y, X, request.taus, method, **tuning)
+
+    return {part: partial(test, part, method) for part, method in methods.items()}
 
 
 def calibrated(request: Request) -> Iterator[str]:

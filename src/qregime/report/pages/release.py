@@ -1,7 +1,8 @@
 """The report of one release: the findings, each study, screen and real-time run, the appendix."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import qregime
 from qregime.config.models import Config
@@ -35,10 +36,18 @@ def study_part(page: StudyPage, reproduction: Reproduction) -> StudyPart:
     own = page.own
     # Without a sentence, such as in a cross-section, the table's answers stand in.
     sentences = page.sentences() or [f"{a.question} {a.answer}." for a in page.answers()]
-    beside = [reproduction.section(own)] if own.study.paper else []
-    body = page.body()
-    body = Section(body.title, [*body.blocks, *beside])
-    return StudyPart(own.title, sentences, [body], [page.appendix()])
+    body, appendix = page.body(), page.appendix()
+    if own.study.paper:
+        beside = reproduction.section(own)
+        # Its conclusions stand in the body, and from its first paragraph on all is detail.
+        leading = list(takewhile(lambda block: not isinstance(block, Paragraph), beside.blocks))
+        body = _with(body, replace(beside, blocks=leading))
+        appendix = _with(appendix, replace(beside, blocks=beside.blocks[len(leading) :]))
+    return StudyPart(own.title, sentences, [body], [appendix])
+
+
+def _with(section: Section, further: Section) -> Section:
+    return replace(section, blocks=[*section.blocks, further]) if further.blocks else section
 
 
 def study_document(part: StudyPart, subtitle: str) -> Document:
@@ -69,7 +78,12 @@ def release_document(
         sections.append(realtime_section(name, title, run))
     brief += [Paragraph(each.text, f"{each.lead}.") for each in found[len(studies) :]]
     if papers := reproduction.summary():
-        sections.append(Section("Do the papers' conclusions hold?", papers))
+        sections.append(
+            Section(
+                "Do the papers' conclusions hold?",
+                [replace(b, lead="") if isinstance(b, Paragraph) else b for b in papers],
+            )
+        )
     opening: list[Block] = [Bullets(brief) if brief else Notice("There is nothing to run.", "note")]
     if len(brief) != 1 or not sections:
         sections.insert(0, Section("Findings", opening))

@@ -36,6 +36,7 @@ from qregime.report.document import (
 from qregime.report.wording import counted, in_words
 
 MOST_SENTENCES = 5
+_SENTENCE_END = re.compile(r"(?<=[a-z0-9%)][.?]) (?=[A-Z])")
 FREQUENCIES = {
     **{"D": "daily", "B": "weekday", "W": "weekly"},
     **{"M": "monthly", "Q": "quarterly", "A": "annual"},
@@ -79,13 +80,9 @@ class StudyPage:
             sources.append([changes_sentence(own.changes)])
         if own.study.paper:
             sources.append([self._reproduction.finding(own).text])
-        by_rank = (text for rank in zip_longest(*sources) for text in rank if text)
-        kept, room = set(), MOST_SENTENCES
-        for text in by_rank:
-            if (count := len(re.findall(r"[.?] +[A-Z0-9]", text)) + 1) <= room:
-                kept.add(text)
-                room -= count
-        return [text for source in sources for text in source if text in kept]
+        sources = [[s for text in source for s in _SENTENCE_END.split(text)] for source in sources]
+        by_rank = [text for rank in zip_longest(*sources) for text in rank if text]
+        return [text for source in sources for text in source if text in by_rank[:MOST_SENTENCES]]
 
     def body(self) -> Section:
         own = self.own

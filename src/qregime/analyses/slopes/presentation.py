@@ -1,0 +1,46 @@
+"""The tests of the slopes in the report."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+from qregime.analyses.presentation import Answer, Presentation
+from qregime.analyses.tables_of_tests import rejected_quantiles
+from qregime.constants import SIGNIFICANCE
+from qregime.inference.result import TestResult
+from qregime.report.document import Figure
+from qregime.report.wording import listed, p_equals
+
+
+class SlopesPresentation(Presentation):
+    parts: ClassVar = {"equal": "Equal slopes", "symmetric": "Symmetry", "zero": "Zero slopes"}
+    functionals: ClassVar = {
+        "ave": "mean over quantiles",
+        "sup": "largest over quantiles",
+        "f": "as an F statistic",
+    }
+
+    @property
+    def question(self) -> str:
+        return self._question(self.outcome.main)
+
+    def answers(self) -> Iterator[Answer]:
+        for part, test in self.outcome.results.items():
+            if part in (self.outcome.main, "zero"):
+                rejects = test.pvalue <= SIGNIFICANCE
+                where = rejected_quantiles(test) if rejects and part == "zero" else ""
+                evidence = p_equals(test.pvalue) + (f", at {where}" if where else "")
+                yield Answer(self._question(part), "Yes" if rejects else "Not shown", evidence)
+
+    def figures_of_tests(self, first: TestResult) -> Iterator[Figure]:
+        yield from ()
+
+    def _question(self, part: str) -> str:
+        sample = self.own.sample
+        if part != "zero":
+            return self.analysis.title if part == "equal" else "Are the quantiles asymmetric?"
+        test, exog = self.outcome.results.get(part), sample.exog()
+        if test is None or exog is None or set(test.settings["terms"]) != set(exog):
+            return "Do the chosen terms matter at some quantile?"
+        verb = "help to predict" if min(sample.x_lags) > 0 else "move with"
+        subject = listed(sample.x) if len(sample.x) < 4 else "the regressors"
+        return f"{'Does' if len(sample.x) == 1 else 'Do'} {subject} {verb} some quantile?"
