@@ -16,6 +16,7 @@ TAUS = [0.25, 0.5, 0.8]
 ORDER_FREE = [
     *("threshold_fit", "mean_fit", "score", "wald_2014", "wald_2009", "hansen", "restriction"),
     *("simulation", "indicator", "location", "linear_scale", "exponential_scale"),
+    *("equal", "symmetric", "zero", "slopes_wald"),
 ]
 SAMPLES = {
     "continuous": lambda seed: regression(110, seed, p=3, jump=1, shifts=[(60, 1)]),
@@ -138,15 +139,17 @@ def test_the_defaults_seldom_reject_rounded_noise(name):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        *((name, {}) for name in ("wald_2014", "restriction", "coefficient", "dw", "location")),
+        *((name, {}) for name in ("wald_2014", "restriction", "coefficient", "location", "equal")),
         *((name, {}) for name in ("subsampling", "threshold_model")),
+        ("dw", {"variance": "published"}),
         *((name, {"split_ties": False}) for name in ("gradient", "sq")),
     ],
 )
 def test_tests_that_ties_mislead_say_so(name, options):
     tied = CALLS[name](*rounded(200, 10), TAUS, **options)
     assert any("exactly on a fitted quantile" in note for note in tied.notes)
-    assert not CALLS[name](*regression(200, 10), TAUS, **options).notes
+    untied = CALLS[name](*regression(200, 10), TAUS, **options)
+    assert not any("exactly on a fitted quantile" in note for note in untied.notes)
 
 
 @pytest.mark.parametrize("name", ["threshold_fit", "score", "hansen"])

@@ -37,6 +37,21 @@ def use_threads(count: int) -> Iterator[None]:
     """Use at most ``count`` threads inside the ``with`` block. No number depends on it.
 
     Outside such a block the limit is the environment variable ``QREGIME_THREADS``, or all cores.
+
+    Parameters
+    ----------
+    count
+        The most threads to use.
+
+    Returns
+    -------
+    context manager
+
+    Examples
+    --------
+    >>> import qregime
+    >>> with qregime.use_threads(1):
+    ...     table = qregime.location_scale_critical_values(draws=1000)
     """
     if count < 1:
         raise InputError(f"The number of threads must be at least 1, not {count}.")
