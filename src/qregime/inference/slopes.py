@@ -154,6 +154,10 @@ def _wald_test(
     stacked, terms = gaps[:kept].ravel(), null.columns.size
     covariance = contrasts.covariance()[:kept, :, :kept].reshape(stacked.size, -1)
     joint, degrees = wald_statistic(stacked, covariance), stacked.size
+    description["notes"] += (
+        "In a few hundred rows the Wald form can reject far more or less often than its level "
+        "says, depending on se. The default, method='score', keeps its size.",
+    )
     if se == "nid":
         description["notes"] += nid_notes(data.problem, null.taus, "hall-sheather")
     chi_square = TestResult(
