@@ -4,7 +4,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import qregime
-from qregime.core.density import residual_bandwidths
+from qregime.core.density import quantile_bandwidths, residual_bandwidths
 from qregime.core.solver import Problem
 from qregime.forecasting import tails
 from qregime.forecasting.specification import CHOOSING_TAUS, MODELS, TWENTIETHS
@@ -101,19 +101,21 @@ def test_forecasts_follow_the_units_and_never_cross(economy, model):
 
 
 def test_bands_add_the_autocovariances_of_overlapping_rows(economy):
-    outlook = qregime.forecast(economy[0], [1, 4], [0.5], "linear", 2, average=True)
-    alone = qregime.quantile_regression(*direct(economy[0].to_numpy(), 1)[:2], 0.5, se="ker")
-    assert outlook.std_errors[0] == pytest.approx(alone.std_errors)
     y, X, _ = direct(economy[0].to_numpy(), 4, average=True)
-    naive = qregime.quantile_regression(y, X, 0.5, se="ker")
-    solution, half = fit(y, X, np.array([0.5])), np.array([0.5])
-    widths = residual_bandwidths(solution.residuals, half)
-    bread = np.linalg.inv((X.T * stats.norm.pdf(solution.residuals[0], scale=widths[0])) @ X)
-    scores = X * solution.rank_scores[0][:, None]
-    meat = sum(scores[k:].T @ scores[:-k] + scores[:-k].T @ scores[k:] for k in (1, 2, 3))
-    added = np.maximum(np.diag(bread @ meat @ bread), 0)
-    assert added[0] > 0
-    assert outlook.std_errors[1, 0] == pytest.approx(np.sqrt(naive.std_errors[0] ** 2 + added))
+    taus, variances, factors = np.array([0.2, 0.5]), [], []
+    solution = fit(y, X, taus)
+    widths, steps = residual_bandwidths(solution.residuals, taus), quantile_bandwidths(taus, len(y))
+    for k, (tau, residuals) in enumerate(zip(taus, solution.residuals, strict=True)):
+        low, high = np.quantile(residuals[residuals != 0], [tau - steps[k], tau + steps[k]])
+        kernel = stats.norm.pdf(residuals, scale=widths[k])
+        bread = np.linalg.inv((X.T * kernel / kernel.mean()) @ X) * (high - low) / (2 * steps[k])
+        scores = X * solution.rank_scores[k][:, None]
+        meat = sum(scores[j:].T @ scores[:-j] + scores[:-j].T @ scores[j:] for j in (1, 2, 3))
+        variances.append(tau * (1 - tau) * np.diag(bread @ X.T @ X @ bread))
+        factors.append(1 + np.maximum(np.diag(bread @ meat @ bread), 0) / variances[-1])
+    outlook = qregime.forecast(economy[0], 4, 0.2, "linear", 2, average=True)
+    assert factors[0][0] > 1.2
+    assert outlook.std_errors[0, 0] == pytest.approx(np.sqrt(variances[0] * np.maximum(*factors)))
 
 
 @pytest.mark.parametrize("level", [0.01, 0.05, 0.33, 0.99])

@@ -73,3 +73,11 @@ def test_comparisons_need_the_same_outcomes_and_ignore_rounding(economy):
         test.compare(qregime.backtest(economy[0], 50, 2, TAUS))
     with pytest.raises(qregime.InputError, match="same horizon"):
         test.compare(replay(economy))
+
+
+def test_a_span_of_origins_can_be_scored_alone(economy):
+    test = replay(economy)
+    part = test.between("2000Q1", "2004Q4")
+    inside = (test.forecasts[0.2] <= test.outcomes) & (test.outcomes <= test.forecasts[0.9])
+    assert part.scores["pinball"].tolist() == test.losses["2000":"2004"].mean().tolist()
+    assert part.coverage == inside["2000":"2004"].mean()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qregime.core.arrays import Floats, Ints, ints
+from qregime.core.arrays import Flags, Floats, Ints, ints
 from qregime.core.cautions import caution, noted
 from qregime.core.inputs import Data, Quantiles, check_count
 from qregime.core.threads import single_threaded_blas
@@ -123,7 +123,7 @@ def backtest(
         check_count(refit_every, "refit_every", 1),
         None if reselect_every is None else check_count(reselect_every, "reselect_every", 1),
         vintages,
-        exog_vintages or {},
+        exog_vintages,
     )[model]
 
 
@@ -134,8 +134,8 @@ def backtest_models(
     horizon: int,
     refit_every: int,
     reselect_every: int | None,
-    vintages: Vintages | None,
-    exog_vintages: Mapping[str, Vintages],
+    vintages: Vintages | None = None,
+    exog_vintages: Mapping[str, Vintages] | None = None,
 ) -> dict[str, Backtest]:
     """A backtest of each of the specification's models, on shared origins and fits."""
     outcomes = shifted(history.outcomes(horizon, spec.average), -horizon)
@@ -161,6 +161,7 @@ def backtest_models(
                 "Each vintage is fitted anew; leave out refit_every and reselect_every."
             )
         _require_origins(history, spec, start, horizon, ints(np.flatnonzero(is_scored)))
+        exog_vintages = exog_vintages or {}
         origins, published, runs = _in_real_time(
             history, spec, horizon, is_scored, vintages, exog_vintages
         )
@@ -221,8 +222,8 @@ def _require_origins(
         )
     if origins.size == 0:
         raise UnsuitableDataError(
-            f"No origin from start on has its predictors and its outcome. At horizon {horizon} that "
-            f"needs {start + horizon + 1} rows with no gap at the end, and there are "
+            f"No origin from start on has its predictors and its outcome. At horizon {horizon} "
+            f"that needs {start + horizon + 1} rows with no gap at the end, and there are "
             f"{history.y.size}, up to {history.name_of(history.y.size - 1)}. Start earlier."
         )
 
@@ -231,7 +232,7 @@ def _in_real_time(
     history: History,
     spec: Specification,
     horizon: int,
-    is_scored: Any,
+    is_scored: Flags,
     vintages: Vintages,
     exog_vintages: Mapping[str, Vintages],
 ) -> tuple[Ints, pd.Index, list[Forecasts]]:

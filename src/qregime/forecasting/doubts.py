@@ -6,7 +6,6 @@ import numpy as np
 
 from qregime.core.arrays import Ints
 from qregime.forecasting.history import History
-from qregime.forecasting.regimes import far_out
 from qregime.forecasting.specification import Specification
 
 # Fewer spans of the horizon than this make a fit little more than a few episodes.
@@ -18,20 +17,19 @@ FEW_BEYOND = 2
 def outlook_doubts(
     history: History,
     spec: Specification,
-    lags: tuple[int, ...],
     origin: int,
     horizons: Ints,
-    fitted_rows: list[Ints],
+    far_terms: list[str],
+    rows: int,
 ) -> Iterator[str]:
+    """``rows`` were fitted at the longest horizon."""
     yield from _ragged_edge(history, origin, horizons)
-    X = history.predictors(lags)
-    if spec.models != ("historical",) and (far := far_out(X[fitted_rows[0]], X[origin])).any():
-        names = ", ".join(np.array(history.terms(lags))[far])
+    if far_terms:
         yield (
-            f"At {history.name_of(origin)}, the predictors ({names}) lie far outside all earlier "
-            "values. The forecast extrapolates, and may be far off."
+            f"At {history.name_of(origin)}, the predictors ({', '.join(far_terms)}) lie far "
+            "outside all earlier values. The forecast extrapolates, and may be far off."
         )
-    rows, horizon = fitted_rows[-1].size, int(horizons[-1])
+    horizon = int(horizons[-1])
     tails = np.minimum(spec.taus, 1 - spec.taus)
     if rows < FEW_SPANS * horizon:
         yield (

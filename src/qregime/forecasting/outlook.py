@@ -20,10 +20,12 @@ from qregime.forecasting.doubts import outlook_doubts
 from qregime.forecasting.history import History, as_history, label_text
 from qregime.forecasting.models import run_models
 from qregime.forecasting.projections import local_projection
+from qregime.forecasting.regimes import far_out
 from qregime.forecasting.specification import (
     TWENTIETHS,
     Model,
     Specification,
+    nearest_taus,
     require_rows,
     specify,
     too_few_rows,
@@ -60,6 +62,8 @@ class Forecast(Result):
         The linear model's local projections, as horizons × taus × terms, whatever ``model`` is.
     n
         The number of rows fitted at each horizon.
+    extrapolates
+        Whether a predictor at the origin lies far outside all its earlier values.
     response
         The series' name.
     notes
@@ -82,6 +86,7 @@ class Forecast(Result):
     coef: Floats
     std_errors: Floats
     n: Ints
+    extrapolates: bool = False
     response: str = "y"
     notes: tuple[str, ...] = ()
 
@@ -151,7 +156,7 @@ class Forecast(Result):
         ]
 
     def _overview(self) -> pd.DataFrame:
-        shown = np.unique(np.abs(self.taus[:, None] - [0, 0.25, 0.5, 0.75, 1]).argmin(axis=0))
+        shown = nearest_taus(self.taus, (0, 0.25, 0.5, 0.75, 1))
         columns = {"horizon": self.horizons, "target": [label_text(t) for t in self.targets]}
         return pd.DataFrame(columns | {f"{self.taus[k]:g}": self.values[:, k] for k in shown})
 
@@ -266,7 +271,10 @@ def _outlook(history: History, spec: Specification, horizons: Ints) -> Forecast:
         fits.append(local_projection(pairs, fitted_rows[-1], spec.taus))
     coef, errors = (np.stack(part) for part in zip(*fits, strict=True))
 
-    for doubt in outlook_doubts(history, spec, lags, origin, horizons, fitted_rows):
+    X = history.predictors(lags)
+    is_far = far_out(X[fitted_rows[0]], X[origin]) & (spec.models != ("historical",))
+    far_terms = np.array(history.terms(lags))[is_far].tolist()
+    for doubt in outlook_doubts(history, spec, origin, horizons, far_terms, fitted_rows[-1].size):
         caution(doubt)
     notes = list(history.gap_notes())
     unserved = np.array([run.without_regimes[0] for run in runs])
@@ -298,6 +306,7 @@ def _outlook(history: History, spec: Specification, horizons: Ints) -> Forecast:
         coef=coef,
         std_errors=errors,
         n=ints([rows.size for rows in fitted_rows]),
+        extrapolates=bool(far_terms),
         response=history.response,
         notes=tuple(notes),
     )

@@ -3,34 +3,46 @@
 import numpy as np
 
 from qregime.core.arrays import Floats, Ints
-from qregime.core.density import gaussian_densities, residual_bandwidths
+from qregime.core.density import gaussian_densities, quantile_bandwidths, residual_bandwidths
 from qregime.core.linalg import inverses, whiten
 from qregime.core.solver import Problem
 from qregime.forecasting.history import Pairs
+from qregime.forecasting.scores import overlap_sums
 
 
 def local_projection(pairs: Pairs, rows: Ints, taus: Floats) -> tuple[Floats, Floats]:
-    """Coefficients and standard errors, as quantiles × terms; NaN errors where none exist.
+    """Coefficients and sandwich standard errors, as quantiles × terms; NaN where none exists.
 
-    The errors are Powell's kernel sandwich. The targets of rows fewer than a horizon apart
-    overlap, so their scores' autocovariances are added, unless that would narrow the band.
+    The targets of rows fewer than a horizon apart overlap, so each variance is raised by its
+    scores' autocovariances. A tail has too few rows to show them, so it is raised by at least the
+    median's factor.
     """
-    y, X = pairs.target[rows], pairs.X[rows]
+    y, X, fitted = pairs.target[rows], pairs.X[rows], np.append(taus, 0.5)
     problem = Problem(y, X)
-    fit = problem.solve(taus)
-    errors = np.full_like(fit.coef, np.nan)
+    fit = problem.solve(fitted)
     if problem.collinear_columns.size or not fit.residuals.any(axis=1).all():
-        return fit.coef, errors
-    densities = gaussian_densities(fit.residuals, residual_bandwidths(fit.residuals, taus))
+        return fit.coef[:-1], np.full_like(fit.coef[:-1], np.nan)
     Q, R = whiten(X)
+    densities = row_densities(fit.residuals, fitted)
     breads, regular = inverses(np.stack([(Q.T * density) @ Q for density in densities]))
-    # Each row overlaps with the rows from `nearest` up to itself.
-    nearest = np.searchsorted(rows, rows - pairs.horizon, side="right")
+    variances, factors = np.full_like(fit.coef, np.nan), np.ones_like(fit.coef)
     for k in np.flatnonzero(regular):
         leverage = Q @ breads[k] @ np.linalg.inv(R).T
         influence = leverage * fit.rank_scores[k][:, None]
-        sums = np.vstack([np.zeros(X.shape[1]), influence.cumsum(axis=0)])
-        overlap = 2 * (influence * (sums[:-1] - sums[nearest])).sum(axis=0)
-        alone = taus[k] * (1 - taus[k]) * (leverage**2).sum(axis=0)
-        errors[k] = np.sqrt(alone + np.maximum(overlap, 0))
-    return fit.coef, errors
+        overlap = overlap_sums(influence, rows, pairs.horizon) - (influence**2).sum(axis=0)
+        variances[k] = fitted[k] * (1 - fitted[k]) * (leverage**2).sum(axis=0)
+        factors[k] += np.maximum(overlap, 0) / variances[k]
+    return fit.coef[:-1], np.sqrt(variances * np.maximum(factors, factors[-1]))[:-1]
+
+
+def row_densities(residuals: Floats, taus: Floats) -> Floats:
+    """Powell's kernel weights, scaled to the density that the residuals' own quantiles imply.
+
+    The kernel alone overstates the density in a tail: its 95% bands covered 85% at τ = 0.05.
+    """
+    densities = gaussian_densities(residuals, residual_bandwidths(residuals, taus))
+    for k, step in enumerate(quantile_bandwidths(taus, residuals.shape[1])):
+        own, ends = residuals[k], [taus[k] - step, taus[k] + step]
+        if (gap := np.ptp(np.quantile(own[own != 0], ends))) > 1e-9 * np.abs(own).mean():
+            densities[k] *= 2 * step / (gap * densities[k].mean())
+    return densities

@@ -1,7 +1,7 @@
 """The record of a backtest: its forecasts beside their outcomes, scored."""
 
-from dataclasses import dataclass
-from typing import get_args
+from dataclasses import dataclass, replace
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,15 @@ from qregime.core.inputs import check_option
 from qregime.core.result import Result
 from qregime.errors import InputError
 from qregime.forecasting.comparison import NESTED, Comparison, diebold_mariano
+from qregime.forecasting.doubts import FEW_SPANS
 from qregime.forecasting.history import label_text
-from qregime.forecasting.scores import Emphasis, crps_weights, hit_table, pinball_losses
+from qregime.forecasting.scores import (
+    Emphasis,
+    crps_weights,
+    hit_table,
+    pinball_losses,
+    rounding_noise,
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -92,6 +99,20 @@ class Backtest(Result):
         found = {name: means @ crps_weights(self.taus, name) for name in get_args(Emphasis)}
         return pd.Series(found, name="crps")
 
+    @property
+    def coverage(self) -> float:
+        """The share of outcomes that lay from the lowest forecast quantile to the highest."""
+        noise = rounding_noise(self.realized)
+        low, high = self.values[:, 0] - noise, self.values[:, -1] + noise
+        return float(np.mean((low <= self.realized) & (self.realized <= high)))
+
+    def between(self, first: Any = None, last: Any = None) -> "Backtest":
+        """The same backtest, scored on the origins from ``first`` to ``last`` alone."""
+        rows = np.arange(len(self.origins))[self.origins.slice_indexer(first, last)]
+        if rows.size == 0:
+            raise InputError(f"No origin lies between {first} and {last}.")
+        return select_origins(self, rows)
+
     def compare(self, other: "Backtest", *, emphasis: Emphasis = "uniform") -> Comparison:
         """Test for equal loss (Diebold and Mariano), on the origins and quantiles that both have.
 
@@ -138,6 +159,11 @@ class Backtest(Result):
         notes = [NESTED]
         if rows.size < max(len(self.origins), len(other.origins)):
             notes.append(f"Only the {rows.size} origins that both backtests have are compared.")
+        if rows.size < FEW_SPANS * self.horizon:
+            notes.append(
+                f"The origins span the horizon fewer than {FEW_SPANS} times, and the test then "
+                "finds differences too readily."
+            )
         if replaced:
             notes.append(
                 "Some variances came out negative, and were replaced by the horizon times the "
@@ -172,3 +198,9 @@ class Backtest(Result):
             + ", in real time" * (self.published is not None),
             "CRPS {:.4g}; left tail {:.4g}; right tail {:.4g}".format(*self.crps),
         ]
+
+
+def select_origins(backtest: Backtest, rows: Ints) -> Backtest:
+    names = "values", "realized", "origins", "periods", "lags", "published"
+    fields = {name: getattr(backtest, name) for name in names}
+    return replace(backtest, **{name: own[rows] for name, own in fields.items() if own is not None})

@@ -33,12 +33,17 @@ def overlap_sums(values: Floats, periods: Ints, horizon: int) -> Floats:
     return np.asarray((values * (values + 2 * (sums[:-1] - sums[nearest]))).sum(axis=0))
 
 
+def rounding_noise(outcomes: Floats) -> Floats:
+    """Closer than this to its outcome, a forecast equals it."""
+    return np.asarray(1e-11 * (np.abs(outcomes) + np.abs(outcomes).mean()))
+
+
 def hit_table(
     outcomes: Floats, forecasts: Floats, taus: Floats, periods: Ints, horizon: int
 ) -> pd.DataFrame:
     """By quantile: how often the outcome was at or below the forecast, with tests of that."""
     n, errors = outcomes.size, outcomes[:, None] - forecasts
-    noise = 1e-10 * (np.abs(outcomes)[:, None] + np.median(np.abs(outcomes)))
+    noise = rounding_noise(outcomes)[:, None]
     is_hit = errors <= noise
     hits, ties = is_hit.sum(axis=0), (np.abs(errors) <= noise).sum(axis=0)
     # A true quantile of rounded data may equal the outcome, which then counts on either side.

@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from qregime.core.arrays import Floats
+from qregime.core.arrays import Floats, Ints
 from qregime.core.inputs import (
     Quantiles,
     as_taus,
@@ -27,6 +27,11 @@ TWENTIETHS = tuple(k / 20 for k in range(1, 20))
 CHOOSING_TAUS = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
 # One regression needs this many pairs: in all, and for each coefficient.
 LEAST_PAIRS, PAIRS_A_COEFFICIENT = 12, 3
+
+
+def nearest_taus(taus: Floats, wanted: tuple[float, ...]) -> Ints:
+    """The positions of the quantiles that are nearest to those ``wanted``, each once."""
+    return np.unique(np.abs(taus[:, None] - np.array(wanted)).argmin(axis=0))
 
 
 @dataclass(frozen=True)

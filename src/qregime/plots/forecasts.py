@@ -1,6 +1,6 @@
 """Figures of forecasts and of their record."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from qregime.forecasting.specification import nearest_taus
 from qregime.plots.axes import (
     MOST_PANELS,
     QUANTILE,
@@ -68,7 +69,7 @@ def draw_fan(ax: Axes, outlook: Any) -> None:
         style = {"color": _tint(0.2 + 0.45 * k / len(bands)), "linewidth": 0}
         label = _band_label(outlook.taus, low, high)
         ax.fill_between(when, values[:, low], values[:, high], label=label, **style)
-    middle = int(np.abs(outlook.taus - 0.5).argmin())
+    middle = nearest_taus(outlook.taus, (0.5,))[0]
     name = "Median" if outlook.taus[middle] == 0.5 else f"Quantile {outlook.taus[middle]:g}"
     ax.plot(
         when,
@@ -81,25 +82,32 @@ def draw_fan(ax: Axes, outlook: Any) -> None:
     )
 
 
-def fan_chart(outlook: Any, label: str = "", recessions: bool = False) -> Figure:
-    figure, ((ax,),) = new_figure(height=3.0)
+def draw_outlook(ax: Axes, outlook: Any, spans: int = 2) -> str:
+    """Draw the fan after ``spans`` times its length of the series. Returns the time axis' label."""
     past, _ = _timeline(outlook)
-    shown = slice(max(outlook.origin_row - max(16, 4 * int(outlook.horizons[-1])), 0), None)
+    shown = slice(max(outlook.origin_row - spans * max(4, int(outlook.horizons[-1])), 0), None)
     values = outlook.recent.to_numpy()[shown]
-    ax.plot(*with_gaps(values, past[shown]), color=REFERENCE, label="Series", zorder=3)
+    ax.plot(
+        *with_gaps(values, past[shown]), color=REFERENCE, linewidth=0.9, label="Series", zorder=3
+    )
     draw_fan(ax, outlook)
+    return finish_time_axis(ax, past, recessions=False, narrow=spans <= 2)
+
+
+def fan_chart(outlook: Any, label: str = "") -> Figure:
+    figure, ((ax,),) = new_figure(height=3.0)
+    ax.set(xlabel=draw_outlook(ax, outlook, spans=4), ylabel=wrapped(label or outlook.response))
     if outlook.average:
         ax.set_title("The fan shows the mean from the origin to each date")
-    ax.set(xlabel=finish_time_axis(ax, past, recessions), ylabel=wrapped(label or outlook.response))
     shared_legend(figure, ax, columns=5)
     return figure
 
 
-def projections(outlook: Any) -> Figure:
+def projections(outlook: Any, words: Callable[[str], str] = str) -> Figure:
     """Each coefficient against the horizon, at the outer and middle quantiles, with 95% bands."""
     terms, table = outlook.terms[-MOST_PANELS:], outlook.coefficients
     figure, axes = panels(len(terms))
-    shown = np.unique(outlook.taus[np.abs(outlook.taus[:, None] - [0, 0.5, 1]).argmin(axis=0)])
+    shown = outlook.taus[nearest_taus(outlook.taus, (0, 0.5, 1))]
     nudge = 0.03 * max(np.ptp(outlook.horizons), 2)
     for ax, term in zip(axes, terms, strict=True):
         for k, tau in enumerate(shown):
@@ -109,7 +117,7 @@ def projections(outlook: Any) -> Figure:
             ax.vlines(at, own["lower"], own["upper"], color=color, linewidth=0.8)
         ax.axhline(0, color=REFERENCE, linewidth=0.6)
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-        ax.set_title(term)
+        ax.set_title(words(term))
     label_panels(figure, axes, "Horizon", "Coefficient")
     shared_legend(figure, axes[0])
     return figure
