@@ -1,0 +1,131 @@
+import numpy as np
+import pandas as pd
+import pytest
+from support.small_studies import (
+    monthly,
+    noise,
+    outcome_of,
+    run_steps,
+    sample_of,
+    study_of,
+    table_of,
+    text_of,
+    without_rendering,
+    write_series,
+)
+
+import qregime
+from qregime.analyses.forecast import rows, wording
+
+FEW = {"taus": [0.05, 0.5, 0.95], "horizons": 1}
+
+
+def lead_of(values, **settings):
+    study = study_of(analyses={"forecast": FEW | settings})
+    return outcome_of("forecast", study, sample_of(study, y=values)).lead
+
+
+def test_the_sentence_names_the_model_that_made_the_data():
+    shocks = noise(500)
+    switching = shocks.to_numpy().copy()
+    for t in range(1, 500):
+        switching[t] += 2 if switching[t - 1] < 0 else -2 + 0.9 * switching[t - 1]
+    calming = shocks * np.where(np.arange(500) < 200, 3, 1)
+    for values, model in ((monthly(switching), "threshold"), (calming, "volatility")):
+        sentence = wording.contest_sentence(lead_of(values).contest, "M")
+        assert f"the {model} model did best" in sentence
+        assert "which is more than noise" in sentence
+    assert "more than noise" not in wording.contest_sentence(lead_of(shocks).contest, "M")
+
+
+def test_a_study_s_lags_by_bic_are_chosen_again_at_each_origin():
+    values = noise(400).to_numpy().copy()
+    for t in range(280, 400):
+        values[t] += 0.95 * values[t - 3]
+    study = study_of(lags="bic", analyses={"forecast": FEW})
+    sample = sample_of(study, y=monthly(values))
+    lags = outcome_of("forecast", study, sample).lead.contest.baseline.lags
+    assert (len(sample.lags), lags[0], lags[-1]) == (3, 1, 3)
+
+
+def test_a_short_sample_keeps_its_outlook_and_is_told_how_many_rows_a_backtest_needs():
+    short = lead_of(noise(36))
+    assert short.contest is None
+    assert "needs 37 rows, and there are 36" in short.notes[-1]
+    assert len(lead_of(noise(37)).contest.baseline.origins) == 12
+    assert "Set `start` to 2008-12 or earlier" in lead_of(noise(), start="2009-06").notes[-1]
+
+
+def test_the_sentence_warns_after_an_outlier_and_fits_a_positive_series():
+    values = 100 + noise()
+    assert lead_of(values).below == values.iloc[-1]
+    values.iloc[-1] = 50
+    assert "may be far off" in wording.outlook_sentence(lead_of(values), "M")
+
+
+def test_headline_quantities_are_the_outlook_and_the_pool_s_gain():
+    lead = lead_of(noise())
+    found = {(own.kind, own.tau): own for own in rows.quantities(lead) if own.kind == "outlook"}
+    assert found["outlook", 0.5][3:5] == (lead.outlook.values[0, 1], "2010-01")
+    (gain,) = (own.value for own in rows.quantities(lead) if own.kind == "gain")
+    pooled, linear = (
+        lead.contest.backtests[name].losses.sum().sum() for name in ("pooled", "linear")
+    )
+    assert gain == pytest.approx(100 * (1 - pooled / linear))
+
+
+def test_the_report_and_its_files_hold_the_library_s_numbers(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    documents, x = without_rendering(monkeypatch), noise(seed=1)
+    y = noise() + x.shift(1).fillna(0)
+    settings = FEW | {"horizons": [1, 3], "below": -1}
+    config = {
+        "series": {
+            "y": {"file": write_series("y.csv", y=y)},
+            "x": {"file": write_series("x.csv", x=x[:-1])},
+        },
+        "studies": {"s": {"y": "y", "x": "x", "lags": 1, "analyses": only(settings)}},
+    }
+    table = pd.read_csv(run_steps(config) / "forecasts.csv").groupby("quantity")
+    expected = qregime.forecast(y[:-1], [1, 3], FEW["taus"], lags=1, exog=x)
+    assert table.get_group("quantile")["value"].tolist() == pytest.approx(expected.values.ravel())
+    chances = expected.probability_below(-1).tolist()
+    assert table.get_group("probability_below")["value"].tolist() == pytest.approx(chances)
+    assert table_of(documents[0], "s-risks")["Risk", "Chance below −1"].tolist() == pytest.approx(
+        chances
+    )
+    text = text_of(documents[0])
+    assert "from the data to 2009-11, as later ones are incomplete" in text
+    assert "adding x to the linear model lowered the loss" in text
+
+
+def only(settings):
+    return dict.fromkeys(study_of().enabled, False) | {"forecast": settings}
+
+
+def test_growth_at_risk_from_the_config_alone(samples, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    without_rendering(monkeypatch)
+    file = str(samples / "gar/abg2019.csv")
+    settings = {"horizons": [1, 4], "average": True, "model": "linear", "start": "1993Q1"}
+    study = {"y": "gdp", "x": "nfci", "lags": 1, "sample": ["1973Q1", "2015Q4"]}
+    config = {
+        "series": {
+            "gdp": {"file": file, "column": "A191RL1Q225SBEA"},
+            "nfci": {"file": file, "column": "NFCI"},
+        },
+        "studies": {"gar": study | {"analyses": only(settings | {"rearrange": False})}},
+    }
+    folder = run_steps(config)
+    table, past = (pd.read_csv(folder / name) for name in ("forecasts.csv", "backtests.csv"))
+    known = pd.read_csv(samples / "gar/abg_coefficients.csv")[["const", "gdp", "nfci"]]
+    found = table.query("quantity == 'coefficient'")["value"]
+    np.testing.assert_allclose(found, known.to_numpy().ravel(), rtol=0, atol=1e-6)
+    known = pd.read_csv(samples / "gar/abg_out_of_sample_quantiles.csv").query("model == 'nfci'")
+    np.testing.assert_allclose(past["forecast"], known.iloc[:, 5:].to_numpy().ravel(), 0, 1e-6)
+    tail = table[table["tau"] == 0.05].groupby(["quantity", "model"])["value"].agg(list)
+    assert tail["pinball", "linear"] == pytest.approx([0.258052, 0.220956], abs=1e-6)
+    assert tail["hit_rate", "linear"] == pytest.approx([10 / 91, 11 / 88])
+    # Each model is tested against the linear one, so growth alone has the opposite sign.
+    statistics = tail["diebold_mariano", "linear_without_x"]
+    assert statistics == pytest.approx([1.482337, 2.659503], abs=1e-6)
