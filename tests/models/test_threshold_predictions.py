@@ -40,6 +40,18 @@ def test_the_chosen_variable_is_found_however_it_comes(fitting):
 
 
 @each_fit
+def test_candidates_of_one_name_are_told_apart(fitting):
+    y, X, _ = labelled(*regression(120, 1, p=3, jump=3))
+    both = X[["spread", "rate"]].set_axis(["growth", "growth"], axis=1)
+    fit = fitting(y, X, both)
+    assert_allclose(fit.predict(X, both), fitted(fit), atol=1e-10)
+    with pytest.raises(InputError, match="split by rate, not by spread"):
+        fit.predict(X, both.iloc[:, 0])
+    with pytest.raises(InputError, match="q has 120 rows but X has 1"):
+        fit.predict(X[:1], both.iloc[:, 1])
+
+
+@each_fit
 def test_a_variable_outside_the_regressors(fitting):
     y, X, q = labelled(*regression(120, 2, jump=3))
     fit = fitting(y, X, q.abs().rename("size"))

@@ -174,7 +174,7 @@ class ThresholdModel:
         coef = np.empty((*cuts.shape, 2, switches.size))
         if (splits := allowed.any(axis=1)).any():
             cuts[splits], coef[splits] = best_splits(
-                y[rows[splits]], design[rows[splits]], switches, taus, allowed[splits], self.common
+                y, design, rows[splits], allowed[splits], switches, taus, self.common
             )
         for k in np.flatnonzero(~splits):
             coef[k] = Problem(y[rows[k]], design[rows[k]]).solve(taus).coef[:, None]

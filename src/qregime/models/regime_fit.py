@@ -82,7 +82,13 @@ def sample_fields(data: Regression, chosen: Splits, candidates: list[Splits]) ->
         "index": data.labels,
         "response": data.response,
         "y": data.y.copy(),
-        "candidates": tuple(splits.variable for splits in candidates),
+        "candidates": tuple(
+            # Lags made by shifting a series all keep its name.
+            f"another {own.variable}"
+            if own.variable == chosen.variable and own is not chosen
+            else own.variable
+            for own in candidates
+        ),
         "variable_column": matching_column(chosen.data.X, chosen.q, chosen.tie_width),
         "tie_width": chosen.tie_width,
     }

@@ -47,51 +47,65 @@ def fit_regimes(splits: Splits, taus: Floats) -> RegimeFits:
     data = splits.data
     if splits.switching_basis is not None:
         first = np.zeros_like(splits.cuts)
-        return fit_samples(data.y[None], data.X[None], splits.switches, taus, first, splits.cuts)
+        return _joint_fits(data.y[None], data.X[None], first, splits.cuts, splits.switches, taus)
     low, high = fit_either_side(data.problem, taus, splits.cuts)
     return RegimeFits(np.stack([low.coef, high.coef], axis=2), low.loss + high.loss)
 
 
-def fit_samples(
-    y: Floats, X: Floats, switches: Flags, taus: Floats, samples: Ints, cuts: Ints
-) -> RegimeFits:
-    """The fits of sample ``samples[i]`` with its first ``cuts[i]`` rows in the low regime.
+def best_splits(
+    y: Floats, X: Floats, rows: Ints, allowed: Flags, switches: Flags, taus: Floats, common: bool
+) -> tuple[Ints, Floats]:
+    """The cut of least loss, and its coefficients, for each moving window and quantile.
 
-    y is samples × rows, and X samples × rows × regressors. They are laid end to end in one
-    problem, so that each fit is a range of its rows, and starts from the fit before it.
+    ``rows`` lists each window's rows, sorted by the threshold variable. ``allowed`` says which
+    counts of them may be the low regime, and has some for every window.
+    """
+    windows, cuts = np.nonzero(allowed)
+    if switches.all():
+        fits = _separate_fits(y, X, rows, windows, cuts, taus)
+    else:
+        fits = _joint_fits(y[rows], X[rows], windows, cuts, switches, taus)
+    losses, places = np.full((taus.size, *allowed.shape), np.inf), np.zeros(allowed.shape, int)
+    losses[:, windows, cuts], places[windows, cuts] = fits.loss, np.arange(cuts.size)
+    best = least_cuts(losses, common).T
+    return best, fits.coef[np.arange(taus.size), np.take_along_axis(places, best, axis=1)]
+
+
+def _separate_fits(
+    y: Floats, X: Floats, rows: Ints, windows: Ints, cuts: Ints, taus: Floats
+) -> RegimeFits:
+    """The windows stand end to end in one problem, in which every regime is a range of rows."""
+    n, count, order = rows.shape[1], cuts.size, rows.ravel()
+    starts = np.append(windows * n, (windows * n + cuts)[::-1])
+    stops = np.append(windows * n + cuts, (windows * n + n)[::-1])
+    # A quarter of the regimes are the same rows as in the window before, and are fitted once.
+    # Any others of that size have a larger sum, as old rows only ever give way to newer ones.
+    sums = np.append(0, np.cumsum(order))
+    keys = ((sums[stops] - sums[starts]) * n + stops - starts) * np.repeat([1, -1], count)
+    _, firsts, twins = np.unique(keys, return_index=True, return_inverse=True)
+    needed = np.sort(firsts)
+    fits = Problem(y[order], X[order]).solve_ranges(taus, starts[needed], stops[needed])
+    places = np.searchsorted(needed, firsts)[twins]
+    pairs = np.column_stack([places[:count], places[count:][::-1]])
+    return RegimeFits(fits.coef.take(pairs, axis=1), fits.loss.take(pairs.T, axis=1).sum(axis=1))
+
+
+def _joint_fits(
+    y: Floats, X: Floats, windows: Ints, cuts: Ints, switches: Flags, taus: Floats
+) -> RegimeFits:
+    """Regimes that share coefficients. y is windows × sorted rows, and X has regressors too.
+
+    Each row stands twice: as it is in the high regime, and n rows later as it is in the low one.
+    The n rows from a cut on then hold every row once, in the regime that the cut gives it, so the
+    solver passes from one threshold to the next as it does between moving windows.
     """
     _, n, p = X.shape
-    if switches.all():
-        first, count = samples * n, cuts.size
-        starts = np.append(first, (first + cuts)[::-1])
-        stops = np.append(first + cuts, (first + n)[::-1])
-        fits = Problem(y.ravel(), X.reshape(-1, p)).solve_ranges(taus, starts, stops)
-        low, high = slice(count), slice(None, count - 1, -1)
-        coef = np.stack([fits.coef[:, low], fits.coef[:, high]], axis=2)
-        return RegimeFits(coef, fits.loss[:, low] + fits.loss[:, high])
-    # Each row stands twice: as it is in the high regime, and n rows later as it is in the low one.
-    # The n rows from the cut on then hold every row once, in the regime that the cut gives it.
     twice = regime_design(np.concatenate([X, X], axis=1), switches, np.arange(2 * n) >= n)
     problem = Problem(np.hstack([y, y]).ravel(), twice.reshape(-1, twice.shape[-1]))
-    starts = 2 * n * samples + cuts
+    starts = 2 * n * windows + cuts
     fits = problem.solve_ranges(taus, starts, starts + n)
     coef = fits.coef @ regime_map(switches).T
     return RegimeFits(coef.reshape(taus.size, cuts.size, 2, p), fits.loss)
-
-
-def best_splits(
-    y: Floats, X: Floats, switches: Flags, taus: Floats, allowed: Flags, common: bool
-) -> tuple[Ints, Floats]:
-    """The cut of least loss, and its coefficients, for each sample and quantile.
-
-    The samples are as in `fit_samples`. ``allowed`` is samples × cuts, with a cut for each.
-    """
-    samples, cuts = np.nonzero(allowed)
-    fits = fit_samples(y, X, switches, taus, samples, cuts)
-    losses, places = np.full((taus.size, *allowed.shape), np.inf), np.zeros(allowed.shape, int)
-    losses[:, samples, cuts], places[samples, cuts] = fits.loss, np.arange(cuts.size)
-    best = least_cuts(losses, common).T
-    return best, fits.coef[np.arange(taus.size), np.take_along_axis(places, best, axis=1)]
 
 
 def regime_design(X: Floats, switches: Flags, is_low: Flags) -> Floats:

@@ -18,7 +18,10 @@ UNNAMED = "q"
 
 def threshold_variables(data: Regression, q: Data) -> tuple[Floats, tuple[str, ...]]:
     """The candidates as rows × variables, and their names. ``q`` holds values or names of X."""
-    if (names := _as_names(q)) is not None:
+    if q is None or isinstance(q, int | float | np.number):
+        raise InputError(f"q must be a column's name or a value for each row, not {q!r}.")
+    # As many texts as there are rows can only be numbers that were read as text.
+    if (names := _as_names(q)) is not None and (isinstance(q, str) or len(q) != data.y.size):
         columns = [column_position(name, data.names, "A name given as q") for name in names]
         return data.X[:, columns], names
     variables, names = as_columns(q, "q", data.index, data.y.size)
@@ -62,19 +65,12 @@ def new_values(
             )
         q = table
     given, labels = _as_rows(q, index_of(table), len(design), variable)
-    if variable in labels:
-        return given[:, labels.index(variable)]
-    if given.shape[1] > 1:
-        if not (_are_unnamed(labels) or _are_unnamed(candidates)):
-            raise _another_variable(variable, labels)
-        if given.shape[1] != len(candidates):
-            raise InputError(f"q must be one column, {variable}, but has {given.shape[1]}.")
-        return given[:, candidates.index(variable)]
-    values = given[:, 0]
+    position = _position(labels, variable, candidates)
+    values = given[:, position]
     agrees = _agrees(design, values, tie_width(values))
     if column is not None and agrees[column]:
         return values
-    if not (_are_unnamed(labels) or _are_unnamed((variable,))):
+    if labels[position] != variable and not (_are_unnamed(labels) or _are_unnamed((variable,))):
         raise _another_variable(variable, labels)
     if column is not None:
         if agrees.any() and np.ptp(values) > 0:
@@ -86,12 +82,24 @@ def new_values(
     return values
 
 
+def _position(labels: tuple[str, ...], variable: str, candidates: tuple[str, ...]) -> int:
+    """Which of the columns of q stands for the variable."""
+    if len(labels) == 1:
+        return 0
+    if variable not in labels and not (_are_unnamed(labels) or _are_unnamed(candidates)):
+        raise _another_variable(variable, labels)
+    if len(labels) != len(candidates):
+        raise InputError(f"q must be one column, {variable}, but has {len(labels)}.")
+    return candidates.index(variable)
+
+
 def _as_names(q: Data) -> tuple[str, ...] | None:
     if isinstance(q, str):
         return (q,)
-    if isinstance(q, list | tuple | pd.Index) and len(q) and all(isinstance(v, str) for v in q):
-        return tuple(dict.fromkeys(q))
-    return None
+    if not isinstance(q, list | tuple | pd.Index | np.ndarray) or getattr(q, "ndim", 1) != 1:
+        return None
+    are_names = len(q) and all(isinstance(entry, str) for entry in q)
+    return tuple(dict.fromkeys(map(str, q))) if are_names else None
 
 
 def _as_rows(
@@ -101,12 +109,18 @@ def _as_rows(
     q = from_polars(q)
     if isinstance(q, Mapping):
         q, index = pd.DataFrame({name: np.atleast_1d(own) for name, own in q.items()}), None
-    elif rows == 1 and isinstance(q, pd.Series) and (q.size > 1 or variable in q.index.tolist()):
+    elif (
+        rows == 1
+        and isinstance(q, pd.Series)
+        and (q.index.inferred_type == "string" and (q.size > 1 or variable in q.index))
+    ):
         q = q.to_frame().T
     elif rows == 1 and index_of(q) is None:
         q = np.atleast_2d(q)
-    if isinstance(q, pd.DataFrame) and variable in (labels := list(map(str, q.columns))):
+    if isinstance(q, pd.DataFrame) and (labels := list(map(str, q.columns))).count(variable) == 1:
         q = q.iloc[:, [labels.index(variable)]]
+    elif np.isscalar(q):
+        q = [q]
     values, names = as_columns(q, "q", index if rows > 1 else None)
     if len(values) != rows:
         raise InputError(f"q has {len(values)} rows but X has {rows}; give them the same rows.")
