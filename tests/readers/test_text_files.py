@@ -4,24 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from pydantic import ValidationError
+from support.reading import CLEAN, MONTHS, QUARTERS, read, shown
 
 from qregime.data.read_options import ReadOptions
-from qregime.data.readers import read_columns, read_records, read_series, read_vintages
+from qregime.data.readers import read_columns, read_records, read_vintages
 from qregime.errors import DataError
 
-
-def read(text, as_of=None, **options):
-    content = text if isinstance(text, bytes) else text.encode()
-    return read_series(content, "f.csv", ReadOptions(**options), as_of=as_of)
-
-
-def shown(series):
-    return " ".join(f"{day:%Y-%m-%d}={value:g}" for day, value in series.values.items())
-
-
-MONTHS = "2001-01-01=1 2001-02-01=2 2001-03-01=3"
-QUARTERS = "2001-01-01=1 2001-04-01=2 2001-07-01=3"
-CLEAN = "date,x\n2001-01-01,1\n2001-02-01,2\n2001-03-01,3\n"
 TWO_TABLES = "Low\n,x\n2001Q1,7\n2001Q2,8\n\nHigh rates\n,x\n200101,1\n200102,2\n200103,3\n"
 BEA = (
     "Table 9. Things\n[Billions of dollars]\nLine,,2001,,\nLine,,Q1,Q2,Q3\n"
@@ -101,7 +89,6 @@ def test_an_ambiguity_names_the_setting_that_settles_it(text, setting, value, ex
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), "neither text nor"),
         (CLEAN + "2001-02-01,2", "duplicate date 2001-02-01.*line 3 and line 5"),
         ("d,x\n2000,1\n2001Q1,1\n2001Q2,2", "mixed frequencies: annual.*quarterly"),
-        ("Year,Period,x\n2001,M11,1\n2001,M12,2\n2001,M13,2", "mixed frequencies: line 4"),
         (CLEAN + "2001-03-02,4", "Mixed frequencies"),
         (CLEAN.replace("2001-01-01", "2001-O1-01"), "line 2 has '2001-O1-01'"),
         (CLEAN.replace("2001-02-01", "2001-02-30"), "line 3 has '2001-02-30'"),

@@ -2,8 +2,8 @@ import datetime as dt
 import io
 import zipfile
 
-import openpyxl
 import pytest
+from support.reading import workbook
 
 from qregime.data.read_options import ReadOptions
 from qregime.data.readers import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, limits, read_file, read_series
@@ -11,16 +11,6 @@ from qregime.errors import DataError
 
 SALES = [["Sales"], [], [None, "Date", "Revenue"]]
 SALES += [[None, dt.datetime(2001, month, 28), month + 0.125] for month in (1, 2, 3)]
-
-
-def workbook(**sheets):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(content)
-    return content.getvalue()
 
 
 def test_the_sheet_with_data_is_found_whatever_the_file_is_called():

@@ -23,6 +23,9 @@ class ReadOptions(BaseModel):
         description="Keep the rows whose columns have these values, such as {geo: DE}: one "
         "series of a long table. A list allows any of its values.",
     )
+    frequency: Literal["D", "B", "W", "M", "Q", "A"] | None = Field(
+        default=None, description="Of a file with several frequencies, the one to read."
+    )
     sheet: str | None = Field(None, description="The workbook's sheet: name, or number from 1.")
     table: str | None = Field(
         None, description="Which table of a file with several: number from 1, or part of its title."

@@ -5,22 +5,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from qregime.data.frequency import detect_frequency, period_starts
 from qregime.data.read_options import ReadOptions
-from qregime.data.readers.choosing import choose_column, choose_table, holds_numbers, listing
-from qregime.data.readers.dates import parse_dates
-from qregime.data.readers.grid import Column, Grid, Table
+from qregime.data.readers import workbooks
+from qregime.data.readers.choosing import choose_columns, choose_table, explain_choice
+from qregime.data.readers.frequencies import Dated, choose_frequency
+from qregime.data.readers.grid import Grid, Table
 from qregime.data.readers.layouts import find_tables
 from qregime.data.readers.limits import check_size
-from qregime.data.readers.numbers import choose_decimal, parse_numbers
+from qregime.data.readers.names import name_for
+from qregime.data.readers.numbers import choose_decimal, holds_numbers, parse_numbers
 from qregime.data.readers.records import records_frame
 from qregime.data.readers.service_replies import reply_table
 from qregime.data.readers.text import text_grid
 from qregime.data.readers.vintages import choose_vintage, split_vintage, vintages_of
-from qregime.data.readers.workbooks import is_workbook, unpack, workbook_grids
 from qregime.data.series import RawSeries
 from qregime.errors import DataError
 
@@ -36,12 +35,13 @@ def read_series(
     """
     with _naming(name):
         table = _table(content, name, options)
-        column = choose_vintage(table, options.column, as_of)
-        series = _series(table, column, *_index(table, options), options)
+        column = choose_vintage(table, options, as_of)
+        series = _series(table, choose_frequency(column, options), options)
     notes = list(series.notes)
-    if options.column is None and len(table.columns) > 1 and not split_vintage(column.name):
-        others = listing([other.name for other in table.columns if other is not column], 5)
-        notes.append(f"Column {column.name!r} was read, since {others} held no numbers.")
+    if not split_vintage(column.name):
+        called = name_for(column, options.column)
+        series = replace(series, name=called, values=series.values.rename(called))
+        notes += explain_choice(table.columns, column, options)
     if as_of is not None and series.vintage > as_of.isoformat():
         notes.append(f"The file was published on {series.vintage}, after {as_of}.")
     return replace(series, notes=tuple(notes))
@@ -50,20 +50,23 @@ def read_series(
 def read_columns(
     content: bytes, name: str, options: ReadOptions = _DETECT
 ) -> dict[str, RawSeries | DataError]:
-    """Read every column, or only `options.column`. One that is unreadable gives its error."""
+    """Read every series that the options allow. One that is unreadable gives its error."""
     with _naming(name):
         table = _table(content, name, options)
-        index, notes = _index(table, options)
-        columns = table.columns
-        if options.column is not None:
-            columns = [choose_column(columns, options.column)]
+        columns = choose_columns(table.columns, options)
     found: dict[str, RawSeries | DataError] = {}
+    undated = []
     for column in columns:
+        dated = None
         try:
             with _naming(name):
-                found[column.name] = _series(table, column, index, notes, options)
+                dated = choose_frequency(column, options)
+                found[column.name] = _series(table, dated, options)
         except DataError as error:
             found[column.name] = error
+            undated += [error] if dated is None else []
+    if len(undated) == len(columns):
+        raise undated[0]
     return found
 
 
@@ -78,17 +81,18 @@ def read_vintages(content: bytes, name: str, options: ReadOptions = _DETECT) -> 
                 f"no vintages{of} were found. Their columns must be named like GDPC1_20140915 "
                 "(ALFRED) or ROUTPUT65Q4 (Philadelphia Fed), and `column` like GDPC1, if it is set."
             )
-        index, _ = _index(table, options)
-        values = [_values(table, column, options)[0] for column in vintages.values()]
-    days = pd.DatetimeIndex(list(vintages), name="vintage").as_unit(index.unit)
-    return pd.DataFrame(np.column_stack(values), index=index, columns=days).sort_index()
+        dated = [choose_frequency(column, options) for column in vintages.values()]
+        values = [_values(table, vintage, options)[0] for vintage in dated]
+    frame = pd.concat(values, axis=1, sort=True)
+    frame.columns = pd.DatetimeIndex(list(vintages), name="vintage").as_unit(dated[0].index.unit)
+    return frame
 
 
 def read_records(content: bytes, name: str, options: ReadOptions = _DETECT) -> pd.DataFrame:
     """Read a table without dates. Columns of numbers become floats; the others stay text."""
     with _naming(name):
         check_size(len(content))
-        return records_frame(_grids(unpack(content), options), options)
+        return records_frame(_grids(workbooks.unpack(content), options, labelled=False), options)
 
 
 @contextmanager
@@ -101,17 +105,19 @@ def _naming(name: str) -> Iterator[None]:
         raise DataError(f"{name}: {error}") from None
 
 
-def _grids(content: bytes, options: ReadOptions) -> list[Grid]:
-    if is_workbook(content):
-        return workbook_grids(content, options.sheet)
+def _grids(content: bytes, options: ReadOptions, *, labelled: bool = True) -> list[Grid]:
+    if workbooks.is_workbook(content):
+        return workbooks.workbook_grids(content, options.sheet)
+    if workbooks.is_stata(content):
+        return [workbooks.stata_grid(content, labelled=labelled)]
     return [text_grid(content, options)]
 
 
 def _table(content: bytes, name: str, options: ReadOptions) -> Table:
     check_size(len(content))
-    content = unpack(content)
+    content = workbooks.unpack(content)
     if table := reply_table(content, name, options.column):
-        return table
+        return choose_table([table], options)
     grids = _grids(content, options)
     tables = find_tables(grids, options)
     if not tables:
@@ -126,35 +132,28 @@ def _table(content: bytes, name: str, options: ReadOptions) -> Table:
     return choose_table(tables, options)
 
 
-def _index(table: Table, options: ReadOptions) -> tuple[pd.DatetimeIndex, list[str]]:
-    """The period starts, in the file's order."""
-    dates, notes = parse_dates(table.dates, table.places, options)
-    index = pd.DatetimeIndex(np.array(dates, dtype="datetime64[us]"), name="date")
-    if len(index) < 2:
-        return index, notes
-    ordered = index.sort_values()
-    starts = period_starts(ordered, detect_frequency(ordered))
-    return starts[ordered.get_indexer(index)].rename("date"), notes
-
-
-def _values(table: Table, column: Column, options: ReadOptions) -> tuple[np.ndarray, list[str]]:
-    neighbours = (cell for other in table.columns for cell in other.cells)
+def _values(table: Table, dated: Dated, options: ReadOptions) -> tuple[pd.Series, list[str]]:
+    column = dated.column
+    if column.doubt:
+        raise DataError(f"column {column.name!r} {column.doubt}")
+    neighbours = (cell for other in table.every_column for cell in other.cells)
     try:
         decimal = options.decimal or choose_decimal(
             column.cells, neighbours, table.separator, table.decimal
         )
-        return parse_numbers(column.cells, table.places, decimal, options.missing + table.missing)
+        numbers, notes = parse_numbers(
+            column.cells, column.dates.places, decimal, options.missing + table.missing
+        )
     except DataError as error:
         raise DataError(f"column {column.name!r}: {error}") from None
+    return pd.Series(numbers, index=dated.index, name=column.name).sort_index(), notes
 
 
-def _series(
-    table: Table, column: Column, index: pd.DatetimeIndex, notes: list[str], options: ReadOptions
-) -> RawSeries:
-    if not holds_numbers(column):
+def _series(table: Table, dated: Dated, options: ReadOptions) -> RawSeries:
+    column = dated.column
+    if not holds_numbers(column.cells):
         raise DataError(f"column {column.name!r} holds no numbers. Set `column` to another.")
-    numbers, remarks = _values(table, column, options)
-    values = pd.Series(numbers, index=index, name=column.name).sort_index()
+    values, remarks = _values(table, dated, options)
     if values.isna().all():
         raise DataError(f"column {column.name!r} has only missing values. Set `column` to another.")
     vintage = table.vintage
@@ -169,5 +168,5 @@ def _series(
         units=column.units,
         vintage=vintage,
         transform_code=column.transform_code,
-        notes=(*table.notes, *notes, *remarks),
+        notes=(*column.dates.notes, *table.notes, *dated.notes, *remarks),
     )

@@ -1,72 +1,51 @@
-"""Pick the sheet, table and column that the user named, or say what there is to choose from."""
+"""Pick the table and the series that the user named, or say what there is to choose from."""
 
-import difflib
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 from qregime.data.read_options import ReadOptions
+from qregime.data.readers.frequencies import frequencies_of, has_frequency
 from qregime.data.readers.grid import Column, Table
-from qregime.data.readers.numbers import is_number
+from qregime.data.readers.names import (
+    BLANK,
+    fold,
+    header_cells,
+    hint,
+    listing,
+    matches,
+    offered,
+    telling_keys,
+    unknown,
+)
+from qregime.data.readers.numbers import holds_numbers, to_number
+from qregime.data.readers.panels import measures
 from qregime.errors import DataError
 
-
-def listing(names: Sequence[str], most: int = 15) -> str:
-    shown = ", ".join(repr(name[:80]) for name in names[:most])
-    return shown + (f" and {len(names) - most} more" if len(names) > most else "")
-
-
-def fold(name: str) -> str:
-    return " ".join(name.casefold().split())
-
-
-def unknown(setting: str, wanted: str, names: Sequence[str], also: Sequence[str] = ()) -> DataError:
-    known = {fold(name): name for name in (*also, *names)}
-    close = difflib.get_close_matches(fold(wanted), known, n=1)
-    hint = f" Did you mean {known[close[0]]!r}?" if close else ""
-    noun = setting.removeprefix("date_")
-    return DataError(
-        f"there is no {noun} {wanted!r}.{hint} Set `{setting}` to one of {listing(names)}."
-    )
-
-
-def choose_sheet(names: list[str], wanted: str) -> str:
-    for name in names:
-        if fold(name) == fold(wanted):
-            return name
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
-        return names[int(wanted) - 1]
-    raise unknown("sheet", wanted, names)
+# YAML turns these words into false and true, though NO is Norway and ON is Ontario.
+_YAML_WORDS = {"no": 0, "off": 0, "false": 0, "yes": 1, "on": 1, "true": 1}
 
 
 def choose_table(tables: list[Table], options: ReadOptions) -> Table:
-    numbered = list(enumerate(tables, 1))
-    everything = _describe(numbered)
-    if (wanted := options.table) is not None:
-        if wanted.isdecimal() and 1 <= int(wanted) <= len(tables):
-            return tables[int(wanted) - 1]
-        exact = [(n, table) for n, table in numbered if fold(table.title) == fold(wanted)]
-        words = set(fold(wanted).split())
-        numbered = (
-            exact
-            or [
-                (n, t)
-                for n, t in numbered
-                if fold(wanted) in fold(t.title) and not wanted.isdecimal()
-            ]
-            or [(n, t) for n, t in numbered if words <= set(fold(t.title).split())]
-        )
-        if not numbered:
-            raise DataError(f"there is no table {wanted!r}. Set `table` to one of {everything}.")
+    """The table that the options point to, with only the columns that pass `where`."""
+    numbered = _by_title(list(enumerate(tables, 1)), options.table)
+    columns = _filter([column for _, table in numbered for column in table.columns], options)
+    passing = set(columns)
     if options.column is not None:
-        holding = [(n, table) for n, table in numbered if _matches(table.columns, options.column)]
-        if not holding and len(numbered) > 1:
-            names = dict.fromkeys(c.name for _, table in numbered for c in table.columns)
-            raise unknown("column", options.column, list(names))
-        numbered = holding or numbered
+        found = matches(columns, options.column)
+        if not found and len(numbered) > 1:
+            raise _unknown_column(columns, options.column)
+        columns = found or columns
+    if not numbered[0][1].is_default and len(numbered) > 1:
+        columns = _of_frequency(columns, options)
+    numbered = [(n, table) for n, table in numbered if not set(table.columns).isdisjoint(columns)]
     first = numbered[0][1]
+    kept = [column for column in first.columns if column in passing]
+    first = replace(first, columns=kept, every_column=first.columns)
     if len(numbered) == 1:
         return first
-    if first.is_default and wanted is None:
+    if first.is_default and options.table is None:
         note = f"The first of {len(tables)} tables was read ({first.title}); `table` picks another."
         return replace(first, notes=[*first.notes, note])
     sheets = [table.sheet for _, table in numbered]
@@ -75,50 +54,149 @@ def choose_table(tables: list[Table], options: ReadOptions) -> Table:
     raise DataError(f"there are several tables. Set `table` to one of {_describe(numbered)}.")
 
 
+def _by_title(numbered: list[tuple[int, Table]], wanted: str | None) -> list[tuple[int, Table]]:
+    if wanted is None:
+        return numbered
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(numbered):
+        return [numbered[int(wanted) - 1]]
+    folded = fold(wanted)
+    found = (
+        [(n, t) for n, t in numbered if fold(t.title) == folded]
+        or [(n, t) for n, t in numbered if folded in fold(t.title) and not wanted.isdecimal()]
+        or [(n, t) for n, t in numbered if set(folded.split()) <= set(fold(t.title).split())]
+    )
+    if not found:
+        raise DataError(
+            f"there is no table {wanted!r}. Set `table` to one of {_describe(numbered)}."
+        )
+    return found
+
+
 def _describe(numbered: list[tuple[int, Table]]) -> str:
     return "; ".join(
-        f"{number} ({table.title[:90] or 'from ' + table.places[0]})"
+        f"{number} ({table.title[:90] or 'from ' + table.columns[0].dates.places[0]})"
         for number, table in numbered[:20]
     )
 
 
-def _matches(columns: Sequence[Column], wanted: str) -> list[Column]:
-    return (
-        [column for column in columns if column.name == wanted]
-        or [column for column in columns if fold(column.name) == fold(wanted)]
-        or [column for column in columns if fold(wanted) in map(fold, column.aliases)]
-    )
+def _filter(columns: list[Column], options: ReadOptions) -> list[Column]:
+    """The series whose headings have the values in `where`."""
+    for wanted, values in options.where.items():
+        every = list(dict.fromkeys(key for column in columns for key in column.headings))
+        keys = [key for key in every if _is_value(key, wanted)]
+        if not keys:
+            choices = _where_choices(columns)
+            raise DataError(
+                f"`where` names {wanted!r}, which is no column that describes the series."
+                f"{hint(wanted, every)} "
+                + (f"Set `where` to {choices}." if choices else "Remove `where`.")
+            )
+        keys = [wanted] if wanted in keys else keys
+        cells = [[column.headings.get(key, BLANK) for key in keys] for column in columns]
+        known = list(dict.fromkeys(cell for row in cells for cell in row))
+        passing = set()
+        for value in values:
+            found = [c for c in known if c == value] or [c for c in known if _is_value(c, value)]
+            if not found:
+                shown = f"{value:g}" if isinstance(value, float) else value
+                raise DataError(
+                    f"no series has {wanted}={shown}.{hint(shown, known)} Set `where` to one of "
+                    f"{listing([f'{wanted}={cell}' for cell in known])}."
+                )
+            passing.update(found)
+        columns = [c for c, row in zip(columns, cells, strict=True) if passing.intersection(row)]
+        if not columns:
+            raise DataError(f"`where` lists no value for {wanted!r}. Give one.")
+    return columns
 
 
-def holds_numbers(column: Column) -> bool:
-    return any(is_number(cell) for cell in column.cells)
+def _is_value(cell: str, value: str | float) -> bool:
+    # SDMX may write a code together with its label, as in DE: Germany.
+    forms = [fold(form) for form in (cell, *re.split(": ?", cell, maxsplit=1))]
+    if isinstance(value, str):
+        return fold(value or BLANK) in forms
+    return any(_YAML_WORDS.get(form, to_number(form, ".")) == value for form in forms)
 
 
-def choose_column(columns: Sequence[Column], wanted: str | None) -> Column:
-    offered = [column for column in columns if holds_numbers(column)] or list(columns)
-    names = [column.name for column in offered]
+def _where_choices(columns: Sequence[Column]) -> str:
+    choices = []
+    for key in telling_keys([column.headings for column in columns]):
+        cells = dict.fromkeys(column.headings.get(key, BLANK) for column in columns)
+        choices.append("one of " + listing([f"{key}={cell}" for cell in cells]))
+    return "; and ".join(choices)
+
+
+def _of_frequency(columns: list[Column], options: ReadOptions) -> list[Column]:
+    """Of several candidates, those with the frequency that was asked for, if any has it."""
+    if options.frequency is None or len(columns) < 2:
+        return columns
+    return [column for column in columns if has_frequency(column, options)] or columns
+
+
+def _unknown_column(columns: Sequence[Column], wanted: str) -> DataError:
+    usable = [column for column in columns if holds_numbers(column.cells)] or columns
+    cells = [cell for column in usable for cell in set(header_cells(column))]
+    once = [cell for cell, count in Counter(cells).items() if count == 1]
+    return unknown("column", wanted, offered(usable), once)
+
+
+def choose_columns(columns: list[Column], options: ReadOptions) -> list[Column]:
+    """Every series that the options allow. In a long table, `column` may name many."""
+    if options.column is not None:
+        found = matches(columns, options.column)
+        if not (found and all(column.measure for column in found)):
+            return [choose_column(columns, options)]
+        columns = found
+    return _of_frequency(columns, options)
+
+
+def choose_column(columns: list[Column], options: ReadOptions) -> Column:
+    wanted = options.column
     if wanted is None:
-        if len(offered) == 1:
-            return offered[0]
-        raise DataError(f"there are {len(names)} columns. Set `column` to one of {listing(names)}.")
-    found = _matches(columns, wanted)
-    if not found:
-        raise unknown("column", wanted, names, [a for column in columns for a in column.aliases])
+        found = [column for column in columns if holds_numbers(column.cells)] or columns
+        found = found if found[0].measure else measures(found, single=True)
+    elif not (found := matches(columns, wanted)):
+        raise _unknown_column(columns, wanted)
+    found = _of_frequency([column for column in found if not column.doubt] or found, options)
+    first = found[0]
     # BEA prints some series on several lines.
-    if any(column.cells != found[0].cells for column in found):
-        raise DataError(
-            f"{wanted!r} fits {len(found)} columns. Set `column` to one of "
-            f"{listing([column.name for column in found])}."
-        )
-    return found[0]
+    is_one = wanted is not None and all(
+        (column.cells, column.dates.cells) == (first.cells, first.dates.cells) for column in found
+    )
+    if len(found) == 1 or is_one:
+        return first
+    noun = "series" if first.measure else "columns"
+    problem = "there are" if wanted is None else f"{wanted!r} fits"
+    raise DataError(f"{problem} {len(found)} {noun}. {_advice(found, options)}")
 
 
-def make_names_unique(columns: list[Column]) -> None:
-    """Number repeated names. The bare name stays an alias, so that asking for it is refused."""
-    groups: dict[str, list[Column]] = {}
-    for column in columns:
-        groups.setdefault(column.name, []).append(column)
-    for name, group in groups.items():
-        if len(group) > 1:
-            for number, column in enumerate(group, 1):
-                column.name, column.aliases = f"{name} ({number})", (name, *column.aliases)
+def _advice(found: list[Column], options: ReadOptions) -> str:
+    choices = _where_choices(found)
+    if found[0].measure and choices:
+        advice = f"Set `where` to {choices}. In a config, write `where: {{COLUMN: VALUE}}`."
+        if len(names := list(dict.fromkeys(column.measure for column in found))) > 1:
+            advice += f" Set `column` to one of {listing(names)}."
+        return advice
+    advice = f"Set `column` to one of {listing(offered(found))}."
+    keys = telling_keys([column.headings for column in found])
+    if len(found) > 15 and len(keys) > 1:
+        return f"{advice} Or narrow them down with `where`, by {' and '.join(keys)}."
+    if len(found) <= 15 and len({frozenset(frequencies_of(c, options)) for c in found}) > 1:
+        advice += " They differ in frequency, so `frequency` narrows them down."
+    return advice
+
+
+def explain_choice(columns: list[Column], column: Column, options: ReadOptions) -> list[str]:
+    """Notes on a choice that the user did not make in so many words."""
+    if options.column is not None:
+        cells = set(map(fold, header_cells(column)))
+        if fold(options.column) in cells or cells >= set(map(fold, options.column.split("|"))):
+            return []
+        return [f"{options.column!r} was taken for the column {offered([column])[0]!r}."]
+    others = [other for other in columns if other is not column]
+    if not others:
+        return []
+    if any(holds_numbers(other.cells) for other in others):
+        return [f"Of {len(columns)} columns, {offered([column])[0]!r} was read."]
+    names = listing([other.name for other in others], 5)
+    return [f"Column {column.name!r} was read, since {names} held no numbers."]

@@ -3,11 +3,19 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import takewhile
 
-from qregime.data.readers.choosing import fold, listing, unknown
-from qregime.data.readers.date_labels import ROMAN, is_plain_date, month_number, parse_label
+from qregime.data.readers.date_labels import (
+    ROMAN,
+    agree,
+    is_plain_date,
+    month_number,
+    parse_label,
+    runs_like_a_calendar,
+)
 from qregime.data.readers.grid import Grid, Row
-from qregime.data.readers.numbers import is_number
+from qregime.data.readers.names import fold, listing, unknown
+from qregime.data.readers.numbers import is_number, is_text
 from qregime.errors import DataError
 
 _YEAR = re.compile("year|yr|yyyy|jahr|ann[ée]e|a[ñn]o|anno|jaar")
@@ -16,13 +24,20 @@ _QUARTER = re.compile("quarter|qtr|q|quartal|trimestre|kwartaal")
 _PERIOD = re.compile("period|p[ée]riode")
 _DAY = re.compile("day|dd|tag|jour|d[ií]a|giorno|dag")
 _DATE = re.compile(
-    r"(observation[_ ]|sas)?date|dates|datum|fecha|time([_ ]?(period|stamp))?|obs|yq|ym|yyyymm(dd)?"
+    r"(observation[_ ]|sas|ref_)?date|dates|datum|fecha|zeit|(date)?time([_ ]?(period|stamp))?"
+    r"|time_period:.*|obs|yq|ym|yyyymm(dd)?"
 )
+# Dates that say when the data were issued, not what they are about.
+STAMP = re.compile(r"(?i)releas|updat|publi(sh|cat)|revis|vintage|realtime|stand vom|mise à jour")
 HEAD_ROWS = 200
 
 
 def is_date_name(cell: str) -> bool:
     return any(p.fullmatch(fold(cell)) for p in (_DATE, _YEAR, _MONTH, _QUARTER, _PERIOD, _DAY))
+
+
+def mentions_dates(cell: str) -> bool:
+    return any(map(is_date_name, re.findall(r"[^\W\d_]+", cell)))
 
 
 def _sample(grid: Grid) -> list[Row]:
@@ -35,8 +50,21 @@ def _named(grid: Grid, position: int) -> str:
     return next((r.at(position) for r in grid.rows[:HEAD_ROWS] if is_date_name(r.at(position))), "")
 
 
-def plain_date_column(grid: Grid, date_format: str | None) -> int | None:
-    """The column whose cells can only be dates, or that fits the given format."""
+def _headings(grid: Grid, position: int) -> list[str]:
+    """The text above a column's first date."""
+    cells = (row.at(position) for row in grid.rows[:HEAD_ROWS])
+    return [cell for cell in takewhile(lambda cell: not parse_label(cell), cells) if cell]
+
+
+def _is_stamp(grid: Grid, position: int) -> bool:
+    return position > 0 and any(map(STAMP.search, _headings(grid, position)[-1:]))
+
+
+def plain_date_column(grid: Grid, date_format: str | None, *, stamps: bool = False) -> int | None:
+    """The column whose cells can only be dates, or that fits the given format.
+
+    One that looks like the day of publication counts only with `stamps`.
+    """
     rows = _sample(grid)
     counts = Counter(
         position
@@ -46,6 +74,13 @@ def plain_date_column(grid: Grid, date_format: str | None) -> int | None:
     )
     most = max(counts.values(), default=0)
     found = sorted(p for p, count in counts.items() if 2 * count >= max(most, len(rows)))
+    distinct = {
+        p: len({r.at(p) for r in grid.rows if any(map(str.isdigit, r.at(p)))}) for p in found
+    }
+    if not stamps:
+        found = [
+            p for p in found if _named(grid, p) or (distinct[p] > 1 and not _is_stamp(grid, p))
+        ]
     if len(found) < 2:
         return found[0] if found else None
     named = [position for position in found if _DATE.fullmatch(fold(_named(grid, position)))]
@@ -53,22 +88,34 @@ def plain_date_column(grid: Grid, date_format: str | None) -> int | None:
         return named[0]
     if date_format in ("excel", "excel1904"):
         return found[0]  # Any number can be a serial, so only its place tells.
-    example = next((row for row in rows if all(parse_label(row.at(p)) for p in found)), rows[-1])
-    if len({parse_label(example.at(position), date_format) for position in found}) == 1:
-        return found[0]
-    choices = " or ".join(f"{position + 1} ({example.at(position)!r})" for position in found[:6])
-    raise DataError(f"several columns hold dates. Set `date_column` to {choices}.")
+    for row in rows:
+        labels = [label for p in found if (label := parse_label(row.at(p), date_format))]
+        if not all(agree(labels[0], label) for label in labels):
+            choices = " or ".join(f"{p + 1} ({row.at(p)})" for p in found[:6])
+            raise DataError(f"several columns hold dates. Set `date_column` to {choices}.")
+    finest = max(distinct[position] for position in found)
+    return next(p for p in named + found if 2 * distinct[p] > finest)
 
 
-def numeric_date_column(grid: Grid) -> int | None:
-    """A column of years, 194801 or serials. As values look alike, it must be named or first."""
+def numeric_date_column(grid: Grid, *, unnamed: bool = False) -> int | None:
+    """A column of years, 194801 or serials. As values look alike, it must be named as dates.
+
+    With `unnamed` it may also be the first, or run like a calendar under no name of its own.
+    """
     rows = _sample(grid)
     used = sorted({p for row in rows for p, cell in enumerate(row.cells) if cell})
-    named = [position for position in used if _named(grid, position)]
-    for position in named + used[:1]:
-        if 2 * sum(parse_label(row.at(position)) is not None for row in rows) > len(rows):
-            return position
-    return None
+
+    def is_dated(position: int) -> bool:
+        return 2 * sum(parse_label(row.at(position)) is not None for row in rows) > len(rows)
+
+    def is_calendar(position: int) -> bool:
+        return runs_like_a_calendar(sorted({row.at(position) for row in grid.rows}))
+
+    if not unnamed:
+        return next((p for p in used if _named(grid, p) and is_dated(p)), None)
+    hinted = [p for p in used[1:] if any(map(mentions_dates, _headings(grid, p) or ["date"]))]
+    dated = list(filter(is_dated, used[:1] + hinted))
+    return next(filter(is_calendar, dated), used[0] if used and used[0] in dated else None)
 
 
 def named_date_columns(grid: Grid, wanted: str) -> tuple[int, list[int]]:
@@ -95,6 +142,33 @@ def split_date_columns(grid: Grid) -> tuple[int, list[int]] | None:
         if year and (month or quarter or period):
             return index, year + (month + day if month else quarter or period)
     return None
+
+
+def unnamed_date_columns(grid: Grid) -> list[int] | None:
+    """The positions of a column of years and one of months or quarters, known by their cells."""
+    rows = [row for row in grid.rows[: 5 * HEAD_ROWS] if any(map(is_number, row.cells))]
+    for part_at in range(max((len(row.cells) for row in rows), default=0)):
+        parts = Counter(row.at(part_at) for row in rows)
+        # Q1, T1 and I also name quartiles and treatments, so they must have no other heading.
+        heading = grid.rows[max(0, grid.rows.index(rows[0]) - 1)].at(part_at)
+        shortest = 1 if not heading or mentions_dates(heading) else 4
+        named = [part for part in parts if is_part(part)]
+        spelt = any(month_number(part) or len(part) >= shortest for part in named)
+        if len(named) < 3 or not spelt or 2 * sum(parts[part] for part in named) <= len(rows):
+            continue
+        dated = [row for row in rows if row.at(part_at) in named]
+        for year_at in [*reversed(range(part_at)), part_at + 1]:
+            years = {row.at(year_at) for row in dated} - {""}
+            labels = [parse_label(year) for year in years]
+            if 0 < 2 * len(years) <= len(dated) and all(k and k.kind == "year" for k in labels):
+                return [year_at, part_at]
+    return None
+
+
+def is_part(cell: str) -> bool:
+    """Whether a cell names a month or quarter without its year, as Mar, M03 and Q1 do."""
+    label = parse_label(period_label("2000", cell)) if is_text(cell) else None
+    return label is not None and label.kind in ("month", "quarter")
 
 
 def period_label(year: str, part: str, heading: str = "") -> str:
@@ -144,26 +218,33 @@ def stack_calendar(grid: Grid) -> Grid | None:
         body = grid.rows[index + 1 :]
         if not any(re.fullmatch("[0-9]{4}", row.at(year_at)) for row in body):
             continue
-        rows = [Row(header.line, ["date", "value"])]
-        for row in body:
-            if (
-                len(row.cells) > len(header.cells)
-                and any(row.cells[len(header.cells) :])
-                and grid.separator
-            ):
-                raise too_many_fields(grid, row, header)
-            if row.at(year_at)[:4].isdecimal():
-                labels = [period_label(row.at(year_at), header.at(p)) for p in parts]
-                rows += [Row(row.line, [d, row.at(p)]) for d, p in zip(labels, parts, strict=True)]
-            elif any(is_number(row.at(p)) for p in parts):
+        years = [row.at(year_at) for row in body if row.at(year_at)[:4].isdecimal()]
+        # Where years repeat, the columns before the months tell the series apart.
+        keys = [p for p in range(parts[0]) if p != year_at and len(set(years)) < len(years)]
+        rows = []
+        for row in grid.rows:
+            rest = [row.at(position) for position in keys]
+            if row.cells == header.cells:
+                rows.append(Row(row.line, ["date", "value", *rest]))
+            elif row.line > header.line and row.at(year_at)[:4].isdecimal():
+                check_fields(grid, row, header)
+                for position in parts:
+                    label = period_label(row.at(year_at), header.at(position))
+                    rows.append(Row(row.line, [label, row.at(position), *rest]))
+            elif row.line > header.line and any(is_number(row.at(p)) for p in parts):
                 rows.append(Row(row.line, [row.at(year_at), max(row.at(p) for p in parts)]))
+            elif not parse_label(grid.text(row)):
+                rows.append(Row(row.line, [grid.text(row)]))
         return replace(grid, rows=rows)
     return None
 
 
-def too_many_fields(grid: Grid, row: Row, header: Row) -> DataError:
-    return DataError(
-        f"{grid.place(row)} has {len(row.cells)} fields ({listing(row.cells, 5)}), but the header "
-        f"has {len(header.cells)}. Put quotes around values that contain the separator "
-        f"{grid.separator!r}, or set `separator`."
-    )
+def check_fields(grid: Grid, row: Row, header: Row, extent: int | None = None) -> None:
+    """Refuse a row that runs past its header: a shifted field would be a wrong number."""
+    beyond = row.cells[extent or len(header.cells) :]
+    if grid.separator and len(row.cells) > len(header.cells) and any(beyond):
+        raise DataError(
+            f"{grid.place(row)} has {len(row.cells)} fields ({listing(row.cells, 5)}), but "
+            f"the header has {len(header.cells)}. Put quotes around values that contain the "
+            f"separator {grid.separator!r}, or set `separator`."
+        )

@@ -4,10 +4,14 @@ import datetime as dt
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 # period: 1948:1, a month or a quarter. either: 01/02/1948. fraction: 1948.25 or 1948.1.
-Kind = Literal["day", "month", "quarter", "year", "period", "either", "serial", "fraction"]
+# average: a year that is marked as the sum or mean of its months, as 1948 M13 is.
+Kind = Literal[
+    "day", "month", "quarter", "half", "year", "average", "period", "either", "serial", "fraction"
+]
 
 
 class Label(NamedTuple):
@@ -49,16 +53,25 @@ _PARTS = {
     "N": r"(?P<name>[^\W\d_]{3,10})\.?",
     "_": r"[-/.:,_ ]{0,2}",
     "~": r"[-/., ]{1,2}",
+    "Q": r"(?:quarter|qtr|quartal|vj|vierteljahr|trimestre|trim|kwartaal)\.?",
+    "O": r"(?P<first>[1-4])(?:\.|st|nd|rd|th|er|e|ème)?",
+    "W": r"(?:annual|year|jahr|jahresdurchschnitt|ann[ée]e)(?: (?:average|avg|total))?\.?",
 }
 _FORMS: tuple[tuple[Kind, str], ...] = (
     ("day", "{Y}[-/.] ?{A}[-/.] ?{B}"),
     ("day", "{Y}(?P<first>0[1-9]|1[0-2])(?P<second>[0-3][0-9])"),
     ("day", "{Y} ?[年년] ?{A} ?[月월] ?{B} ?[日일]"),
     ("either", "{A}[-/.] ?{B}[-/.] ?{y}"),
+    ("average", "{Y}{_}(?:m13|q05|s03|a01|{W}|average|avg|total)"),
+    ("average", "{W}{_}{Y}"),
+    ("half", "{Y}{_}[sh]0?(?P<first>[12])"),
     ("quarter", "{y}{_}[qt]{A}"),
     ("quarter", "[qt](?P<first>[1-4]){_}{y}"),
     ("quarter", "(?P<first>[1-4])[qt]{_}{y}"),
     ("quarter", "{Y}{_}(?P<roman>i{{1,3}}|iv)"),
+    ("quarter", "{Y}{_}{Q} ?{O}"),
+    ("quarter", "{Y}{_}{O} ?{Q}"),
+    ("quarter", "{O} ?{Q}{_}{Y}"),
     ("month", "{Y}{_}m{A}"),
     ("month", "{Y}(?P<first>0[1-9]|1[0-2])"),
     ("month", "{Y} ?[年년] ?{A} ?[月월]"),
@@ -80,8 +93,13 @@ _TIME = re.compile(
     r" ?(?:z|utc|[+-][0-9]{2}:?[0-9]{2})?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?,? ")
-_FLAG = re.compile(r" ?(?:\*+|\([pre]\)|\[[pre]\]|(?<=[0-9 ])[pr])$")
+_FLAG = re.compile(r" ?(?:\*+|\([pre]\)|\[[pre]\]|\[yr[0-9]{4}\w*\]|(?<=[0-9 ])[pref])$")
+_ISO_WEEK = re.compile(r"([0-9]{4})-w([0-9]{2})")
 _BARE_NUMBER = re.compile(r"[0-9]+(\.[0-9]+)?")
+# From one date to the next, where dates are numbers: years, 1948.25, 1948.1, 194801, 19480101
+# and the serials of weeks, months, quarters and years.
+_CALENDAR_STEPS = {1, 0.25, 0.08, 0.09, 0.1, 0.01, 3, 100, 300, 10000, 7, 365, 366}
+_CALENDAR_STEPS |= {*range(28, 32), *range(89, 93)}
 _EPOCHS = {"excel": dt.date(1899, 12, 30), "excel1904": dt.date(1904, 1, 1)}
 
 
@@ -97,6 +115,8 @@ def parse_label(cell: str, date_format: str | None = None) -> Label | None:
     if date_format is not None:
         return _parse_formatted(cell, date_format)
     text = _FLAG.sub("", _WEEKDAY.sub("", _TIME.sub("", cell.lower())))
+    if week := _ISO_WEEK.fullmatch(text):
+        return _parse_formatted(f"{week[1]} {week[2]} 1", "%G %V %u")
     for kind, pattern in _PATTERNS:
         if match := pattern.fullmatch(text):
             parts = match.groupdict()
@@ -115,6 +135,33 @@ def is_plain_date(cell: str) -> bool:
     return not _BARE_NUMBER.fullmatch(cell) and parse_label(cell) is not None
 
 
+def runs_like_a_calendar(cells: list[str]) -> bool:
+    numbers = [float(cell) for cell in cells if _BARE_NUMBER.fullmatch(cell)]
+    steps = [round(later - earlier, 2) for earlier, later in pairwise(numbers) if later != earlier]
+    direction = 1 if 2 * sum(step > 0 for step in steps) > len(steps) else -1
+    fitting = sum(direction * step in _CALENDAR_STEPS for step in steps)
+    return len(steps) > 0 and fitting >= 0.7 * len(steps)
+
+
+def agree(one: Label, other: Label) -> bool:
+    """Whether two labels can name the same period, or one a part of the other."""
+    one, other = (
+        Label("day", *from_serial(label.year).timetuple()[:3]) if label.kind == "serial" else label
+        for label in (one, other)
+    )
+    if {one.kind, other.kind} <= {"day", "either"} and sorted(one[2:]) != sorted(other[2:]):
+        return False
+    return one.year % 100 == other.year % 100 and bool(_months(one) & _months(other))
+
+
+def _months(label: Label) -> set[int]:
+    if label.kind == "quarter":
+        return set(range(3 * label.first - 2, 3 * label.first + 1))
+    if label.kind == "either":
+        return {label.first, label.second}
+    return {label.first} if label.kind in ("day", "month", "period") else set(range(1, 13))
+
+
 def from_serial(serial: float, system: str = "excel") -> dt.date:
     return _EPOCHS[system] + dt.timedelta(days=int(serial))
 
@@ -126,6 +173,8 @@ def _parse_formatted(cell: str, date_format: str) -> Label | None:
             return Label("day", day.year, day.month, day.day)
         day = dt.datetime.strptime(cell, date_format.replace("%q", "%m"))
     except (ValueError, OverflowError, re.error):
+        if (day_alone := _TIME.sub("", cell)) != cell:
+            return _parse_formatted(day_alone, date_format)
         # A workbook's true dates arrive in this form, whatever its text cells look like.
         is_stored = re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", cell) and "%Y-" not in date_format
         return parse_label(cell) if is_stored else None

@@ -6,32 +6,31 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from qregime.data.read_options import ReadOptions
 from qregime.data.readers.date_labels import Label, from_serial, parse_label
 from qregime.errors import DataError
 
-_FREQUENCY_OF = {"year": "annual", "quarter": "quarterly", "month": "monthly", "day": "full"}
+_TIME_OF_DAY = re.compile(r"[0-9]:[0-9]{2}|^[0-9]{5}\.[0-9]")
 _UTC_EVENING = re.compile(r"[T ](1[1-9]|2[0-3]):[03]0:00(\.0+)? ?(Z|UTC|\+00:?00)$")
 # How far ahead a file of forecasts may plausibly reach.
 _FORECAST_YEARS = 15
 
 
 def not_a_date(cell: str, place: str) -> DataError:
-    if cell.endswith("M13"):
-        return DataError(
-            f"mixed frequencies: {place} has an annual average (M13) among months. Delete it."
-        )
     found = f"{cell[:40]!r}, which is not a date" if cell else "values but no date"
     return DataError(f"{place} has {found}. Correct or delete it, or set `date_format`.")
 
 
 def parse_dates(
-    cells: Sequence[str], places: Sequence[str], options: ReadOptions
+    cells: Sequence[str],
+    places: Sequence[str],
+    date_format: str | None,
+    day_first: bool | None,
+    century: int | None,
 ) -> tuple[list[dt.date], list[str]]:
     """Return the dates in the file's order, and notes on what had to be inferred."""
     labels = []
     for cell, place in zip(cells, places, strict=True):
-        if (label := parse_label(cell, options.date_format)) is None:
+        if (label := parse_label(cell, date_format)) is None:
             raise not_a_date(cell, place)
         labels.append(label)
     notes: list[str] = []
@@ -43,17 +42,16 @@ def parse_dates(
     short_years = any(label.year < 100 for label in labels)
     labels = _settle_serials(labels, notes)
     labels = _settle_fractions(labels, cells)
-    labels = _settle_periods(labels, cells, options)
-    labels = _settle_centuries(labels, cells, options.century, notes)
-    labels = _settle_day_order(labels, cells, places, options.day_first)
-    _refuse_mixed_labels(labels, cells, places)
+    labels = _settle_periods(labels, cells, date_format)
+    labels = _settle_centuries(labels, cells, century, notes)
+    labels = _settle_day_order(labels, cells, places, day_first)
     dates = []
     for label, cell, place in zip(labels, cells, places, strict=True):
         if (day := _to_date(label)) is None:
             raise not_a_date(cell, place)
         dates.append(day)
     # Disorder is the one sign that 01-02-03 begins with the year, or that Jan-05 is a day.
-    if short_years and not (options.date_format or options.century or _is_ordered(dates)):
+    if short_years and not (date_format or century or _is_ordered(dates)):
         raise DataError(
             f"dates such as {cells[0]!r} are out of order if they end in a two-digit year. Set "
             "`date_format` (such as '%y-%m-%d'), or `century` if they do end in the year."
@@ -119,9 +117,11 @@ def _settle_fractions(labels: list[Label], cells: Sequence[str]) -> list[Label]:
     )
 
 
-def _settle_periods(labels: list[Label], cells: Sequence[str], options: ReadOptions) -> list[Label]:
+def _settle_periods(
+    labels: list[Label], cells: Sequence[str], date_format: str | None
+) -> list[Label]:
     """Tell whether 1948:1 is a month or a quarter."""
-    if options.date_format:
+    if date_format:
         return labels
     periods = [label for label in labels if label.kind in ("period", "month")]
     numbered = [c for c, label in zip(cells, labels, strict=True) if label.kind == "period"]
@@ -245,18 +245,13 @@ def _infer_day_first(entries: list[tuple[Label, str, str]]) -> bool:
     )
 
 
-def _refuse_mixed_labels(labels: list[Label], cells: Sequence[str], places: Sequence[str]) -> None:
-    examples: dict[str, str] = {}
-    for label, cell, place in zip(labels, cells, places, strict=True):
-        examples.setdefault(label.kind, f"{_FREQUENCY_OF[label.kind]} dates ({cell!r}, {place})")
-    # Spreadsheets turn some month labels into full dates; the spacing is checked later.
-    if len(examples) > 1 and set(examples) != {"day", "month"}:
-        raise DataError(
-            f"mixed frequencies: {' and '.join(examples.values())}. Keep the rows of one frequency."
-        )
-
-
 def _refuse_duplicates(dates: list[dt.date], cells: Sequence[str], places: Sequence[str]) -> None:
+    if len(set(dates)) <= 0.75 * len(set(cells)) and any(map(_TIME_OF_DAY.search, cells)):
+        raise DataError(
+            f"the data are intraday: a day has several times, such as {cells[1]!r} "
+            f"({places[1]}). Daily is the finest frequency that is analysed, so keep one row for "
+            "each day, such as its last."
+        )
     seen: dict[dt.date, str] = {}
     for day, cell, place in zip(dates, cells, places, strict=True):
         if day in seen:
@@ -264,6 +259,7 @@ def _refuse_duplicates(dates: list[dt.date], cells: Sequence[str], places: Seque
             raise DataError(
                 f"duplicate date {day}: {cell!r} stands on {seen[day]} and {place}"
                 f"{f', and {others} more rows repeat a date' if others else ''}. Keep one row "
-                "for each date, or set `date_column` if the dates stand elsewhere."
+                "for each date, or set `where` if a column tells series apart, or `date_column` "
+                "if the dates stand elsewhere."
             )
         seen[day] = place

@@ -1,5 +1,6 @@
 """What the stages of reading pass on: a grid of cells, and the tables found in it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -26,6 +27,8 @@ class Grid:
     separator: str = ""
     sheet: str = ""
     notes: tuple[str, ...] = ()
+    # Descriptions of the columns, by name, where the format keeps them outside the table.
+    titles: dict[str, str] = field(default_factory=dict)
 
     def text(self, row: Row) -> str:
         """A row as prose, for titles and footnotes."""
@@ -36,11 +39,34 @@ class Grid:
         return f"line {row.line}" if self.separator else f"row {row.line}"
 
 
-@dataclass
+class Dates(NamedTuple):
+    """Dates as text, where each stands in the file, and notes on what was left out among them."""
+
+    cells: Sequence[str] = ()
+    places: Sequence[str] = ()
+    notes: Sequence[str] = ()
+
+    def take(self, rows: Sequence[int]) -> "Dates":
+        return Dates([self.cells[k] for k in rows], [self.places[k] for k in rows], self.notes)
+
+
+@dataclass(eq=False)
 class Column:
+    """One series, still as text. It carries its dates, so that it can never take another's."""
+
     name: str
     cells: list[str]
+    dates: Dates = field(default_factory=Dates)
     aliases: tuple[str, ...] = ()
+    # Every cell that describes it, by the name of that cell's row or column: {"geo": "DE"}.
+    headings: dict[str, str] = field(default_factory=dict)
+    # What messages offer, where that says more than the name.
+    label: str = ""
+    # In a long table, the name of the column that it was cut from.
+    measure: str = ""
+    position: int = 0
+    # Why its dates cannot be trusted.
+    doubt: str = ""
     title: str = ""
     units: str = ""
     transform_code: int | None = None
@@ -48,10 +74,8 @@ class Column:
 
 @dataclass
 class Table:
-    """Dates and columns, still as text. `places` says where each date stands in the file."""
+    """The series that stand under one header."""
 
-    dates: list[str]
-    places: list[str]
     columns: list[Column]
     title: str = ""
     sheet: str = ""
@@ -62,3 +86,5 @@ class Table:
     missing: tuple[str, ...] = ()
     is_default: bool = False
     notes: list[str] = field(default_factory=list)
+    # Before `where` narrowed them down: any of them may show the decimal mark.
+    every_column: list[Column] = field(default_factory=list)

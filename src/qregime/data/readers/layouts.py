@@ -6,12 +6,20 @@ from contextlib import suppress
 
 from qregime.data.read_options import ReadOptions
 from qregime.data.readers import date_columns
+from qregime.data.readers.blocks import Block, side_by_side
 from qregime.data.readers.date_labels import parse_label
+from qregime.data.readers.frequencies import frequencies_of
 from qregime.data.readers.grid import Grid, Table
 from qregime.data.readers.long_tables import long_tables
-from qregime.data.readers.wide_tables import wide_table
+from qregime.data.readers.names import make_names_unique, matches
+from qregime.data.readers.numbers import is_text
+from qregime.data.readers.wide_tables import wide_tables
 from qregime.errors import DataError
 
+_CONTENTS = re.compile(
+    r"(?i)\W*(index|(table of )?contents?|toc|cover|read.?me|about|notes?|info|summary|overview"
+    r"|structure|.*meta.?dat|inhalt|sommaire|[ií]ndice)"
+)
 _FRENCH = re.compile(r"(CRSP|Bloomberg) database|Kenneth R\. French|indicated by -99\.99")
 _PUBLISHED = re.compile(
     r"(?:Last Updated:|Data Updated:|Last Revised on:|Data published),? "
@@ -21,56 +29,133 @@ _FRED_FIELD = re.compile(r"^(Title|Series ID|Units):,? (.+)$", re.MULTILINE)
 
 
 def find_tables(grids: list[Grid], options: ReadOptions) -> list[Table]:
-    tables = []
-    for grid in _holding(grids, options.date_column):
+    tables: list[Table] = []
+    failures: dict[str, DataError] = {}
+    holding = [grid for grid in grids if _has_date_column(grid, options.date_column)]
+    for grid in holding or grids:
         try:
             found = _tables_in(grid, options)
         except DataError as error:
             if len(grids) == 1:
                 raise
-            raise DataError(
-                f"sheet {grid.sheet!r}: {error} If the data are on another sheet, set `sheet`."
-            ) from None
+            failures[grid.sheet] = error
+            continue
         for table in found:
             table.sheet, table.separator = grid.sheet, grid.separator
             table.notes += grid.notes
+            make_names_unique(table.columns)
             _add_headings(table, grid)
-            tables.append(table)
+        tables += found
+    tables = [table for table in tables if not _lists_contents(table, options)] or tables
+    _pass_over(failures, tables, options)
     _add_fred_descriptions(tables, grids)
     return tables
 
 
-def _holding(grids: list[Grid], date_column: str | None) -> list[Grid]:
-    """The sheets that have the named column of dates, or all if none has it."""
-    holding = []
-    for grid in grids:
-        with suppress(DataError):
-            if date_column is not None:
-                date_columns.named_date_columns(grid, date_column)
-            holding.append(grid)
-    return holding or grids
+def _has_date_column(grid: Grid, date_column: str | None) -> bool:
+    with suppress(DataError):
+        return date_column is None or bool(date_columns.named_date_columns(grid, date_column))
+    return False
+
+
+def _lists_contents(table: Table, options: ReadOptions) -> bool:
+    """A sheet of contents may hold dates and counts, but its rows are series, each with a name."""
+    if not _CONTENTS.match(table.sheet):
+        return False
+    if any(len(set(filter(is_text, c.cells))) == len(c.cells) for c in table.columns):
+        return True
+    return not any(len(c.cells) > 2 and frequencies_of(c, options) for c in table.columns)
+
+
+def _pass_over(failures: dict[str, DataError], tables: list[Table], options: ReadOptions) -> None:
+    """A sheet that cannot be read stops the run, unless the data are evidently elsewhere."""
+    columns = [column for table in tables for column in table.columns]
+    is_elsewhere = options.column is not None and bool(matches(columns, options.column))
+    # The sheets of data come first, as theirs is the error that helps.
+    for sheet in sorted(failures, key=lambda sheet: bool(_CONTENTS.match(sheet))):
+        if not is_elsewhere and not (tables and _CONTENTS.match(sheet)):
+            raise DataError(
+                f"sheet {sheet!r}: {failures[sheet]} If the data are on another sheet, set `sheet`."
+            )
+        for table in tables:
+            table.notes.append(
+                f"Sheet {table.sheet!r} was read; {sheet!r} could not be read as dated series."
+            )
 
 
 def _tables_in(grid: Grid, options: ReadOptions) -> list[Table]:
+    """The tables from top to bottom. Blocks that stand side by side make one table."""
+    tables = []
+    for blocks in side_by_side(grid, options):
+        if not any(_holds(block, options.date_column) for block in blocks):
+            blocks = [block._replace(span=None) for block in blocks]
+        found = [stack for block in blocks if (stack := _block_tables(block, options))]
+        if len({len(stack) for stack in found}) == 1:
+            for beside in zip(*found, strict=True):
+                columns = [column for table in beside for column in table.columns]
+                tables.append(Table(columns, beside[0].title))
+        else:
+            tables += [table for stack in found for table in stack]
+    return tables
+
+
+def _holds(block: Block, date_column: str | None) -> bool:
+    if block.span is None or date_column is None:
+        return True
+    with suppress(DataError):
+        return date_columns.named_date_columns(block.grid, date_column)[1][0] in block.span
+    return False
+
+
+def _block_tables(block: Block, options: ReadOptions) -> list[Table]:
+    is_other = not _holds(block, options.date_column)
+    if is_other:
+        options = options.model_copy(update={"date_column": None})
+    try:
+        tables = _layout_tables(block.grid, options)
+    except DataError:
+        if not is_other:
+            raise
+        return []
+    for table in tables:
+        for column in table.columns:
+            column.doubt = block.doubts.get(column.position, column.doubt)
+            if is_other:
+                column.doubt = "has dates of its own, not those of `date_column`. Leave that out."
+            column.headings = block.captions | column.headings
+    return tables
+
+
+def _layout_tables(grid: Grid, options: ReadOptions) -> list[Table]:
     """Try the layouts from the most to the least telling."""
-    date_format = options.date_format
     if options.date_column is not None:
         header, positions = date_columns.named_date_columns(grid, options.date_column)
         if len(positions) > 1:
             grid = date_columns.join_date_columns(grid, header, positions)
-        return long_tables(grid, positions[0], date_format)
-    if (position := date_columns.plain_date_column(grid, date_format)) is not None:
-        return long_tables(grid, position, date_format)
+        return long_tables(grid, positions[0], options)
+    try:
+        position = date_columns.plain_date_column(grid, options.date_format)
+    except DataError:
+        # A row of dates above a single series looks like many columns of dates.
+        if tables := wide_tables(grid):
+            return tables
+        raise
+    if position is not None:
+        return long_tables(grid, position, options)
     if split := date_columns.split_date_columns(grid):
-        joined = date_columns.join_date_columns(grid, *split)
-        return long_tables(joined, split[1][0], date_format)
-    if table := wide_table(grid):
-        return [table]
+        return long_tables(date_columns.join_date_columns(grid, *split), split[1][0], options)
+    if tables := wide_tables(grid):
+        return tables
     if stacked := date_columns.stack_calendar(grid):
-        return long_tables(stacked, 0, date_format)
-    if (position := date_columns.numeric_date_column(grid)) is not None:
-        return long_tables(grid, position, date_format)
-    return []
+        return long_tables(stacked, 0, options)
+    if parts := date_columns.unnamed_date_columns(grid):
+        return long_tables(date_columns.join_date_columns(grid, -1, parts), parts[0], options)
+    position = date_columns.numeric_date_column(grid)
+    if position is None:
+        position = date_columns.plain_date_column(grid, options.date_format, stamps=True)
+    if position is None:
+        position = date_columns.numeric_date_column(grid, unnamed=True)
+    return [] if position is None else long_tables(grid, position, options)
 
 
 def _add_headings(table: Table, grid: Grid) -> None:
@@ -80,6 +165,9 @@ def _add_headings(table: Table, grid: Grid) -> None:
     if "Bureau of Economic Analysis" in text or "Last Revised on" in text:
         table.decimal = "." if grid.separator in ("", ",") else None
     table.vintage = _published(text)
+    for column in table.columns:
+        if title := grid.titles.get(column.name):
+            column.title = column.headings["label"] = title
     fields = dict(_FRED_FIELD.findall(text))
     if "Series ID" in fields and len(table.columns) == 1:
         column = table.columns[0]

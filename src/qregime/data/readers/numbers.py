@@ -2,8 +2,9 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from qregime.errors import DataError
 
 _MISSING = re.compile(
     r"[.\-:…]*|na|nan|n/a|n\.a\.?|nd|n\.d\.?|null|none|<na>|\((na|d|nm|x|s)\)"
-    r"|#(n/a|nv|value!|div/0!|ref!|num!|name\?|null!)",
+    r"|#(n/a|nv|value!|div/0!|ref!|num!|name\?|null!)"
+    r"|no data|\[[cxz]\]|: ?[@|]?[a-z]{1,3}",
     re.IGNORECASE,
 )
 _ORDINARY = re.compile(r"-?[0-9]+(\.[0-9]+)?")
@@ -22,6 +24,11 @@ _DRESSED = re.compile(
     r"(?P<digits>[0-9.,](?:[0-9.,'’ ]{0,40}[0-9.,])?)(?P<power>e[+-]?[0-9]{1,3})?"
     r" ?[%$€£¥]?(?(open)\))(?P<after>-)?(?: ?(?:\*+|[pr]|\([pre]\)))?",
     re.IGNORECASE,
+)
+# The flags of statistical offices. Letters that may be multipliers (k, m, bn, B) are no flags.
+_FLAGGED = re.compile(
+    r"(.*[0-9])(?: (?!bn)([bcdefinprsuvz]{1,4}|[ACDEF])|([eE])"
+    r"| ?[(\[](?!(?i:k|m|mn|bn|tn)\W)([A-Za-z]{1,2})[)\]])"
 )
 _DIGITS = {
     mark: re.compile(
@@ -43,6 +50,8 @@ def to_number(cell: str, decimal: str) -> float | None:
         value = float(cell)
     else:
         parts = _DRESSED.fullmatch(cell)
+        if not parts and (flagged := _FLAGGED.fullmatch(cell)):
+            parts = _DRESSED.fullmatch(flagged[1])
         if not parts or not _DIGITS[decimal].fullmatch(parts["digits"]):
             return None
         digits = re.sub(f"[^0-9{decimal}]", "", parts["digits"]).replace(",", ".")
@@ -56,7 +65,17 @@ def to_number(cell: str, decimal: str) -> float | None:
 
 
 def is_number(cell: str) -> bool:
-    return bool(cell) and (to_number(cell, ".") is not None or to_number(cell, ",") is not None)
+    if not cell or cell[0].isalpha():
+        return False
+    return to_number(cell, ".") is not None or to_number(cell, ",") is not None
+
+
+def holds_numbers(cells: Iterable[str]) -> bool:
+    return any(map(is_number, cells))
+
+
+def is_text(cell: str) -> bool:
+    return not (is_missing(cell) or is_number(cell))
 
 
 def evident_decimal(cells: Iterable[str]) -> str | None:
@@ -126,6 +145,14 @@ def parse_numbers(
         notes.append("Per cent signs were dropped: 5% was read as 5.")
     if bracketed := next((c for c in cells if c[:1] == "(" and c not in marks and is_number(c)), 0):
         notes.append(f"Numbers in brackets, such as {bracketed}, were read as negative.")
+    flags = Counter(
+        flagged[flagged.lastindex or 0]
+        for cell in compress(cells, ~np.isnan(values))
+        if (flagged := _FLAGGED.fullmatch(cell)) and not _DRESSED.fullmatch(cell)
+    )
+    if flags:
+        counts = ", ".join(f"{flag} ({count} of {len(cells)})" for flag, count in flags.items())
+        notes.append(f"Flags after numbers were dropped: {counts}. See the publisher's legend.")
     errors = sum(cell[:1] == "#" and cell.upper() != "#N/A" for cell in cells)
     if errors:
         notes.append(f"Cells with a spreadsheet error were read as missing: {errors}.")

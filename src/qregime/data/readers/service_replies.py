@@ -5,7 +5,7 @@ import re
 
 import pandas as pd
 
-from qregime.data.readers.grid import Column, StoredNumber, Table
+from qregime.data.readers.grid import Column, Dates, StoredNumber, Table
 from qregime.data.replies import parse_bea_flat_file, parse_json_reply
 from qregime.errors import DataError
 
@@ -28,17 +28,13 @@ def reply_table(content: bytes, name: str, column: str | None) -> Table | None:
 
 
 def _as_table(frame: pd.DataFrame) -> Table:
-    dates = list(pd.DatetimeIndex(frame.index).strftime("%Y-%m-%d"))
+    days = list(pd.DatetimeIndex(frame.index).strftime("%Y-%m-%d"))
+    dates = Dates(days, days, frame.attrs.get("notes", ()))
     columns = []
     for label, values in frame.items():
         title = frame.attrs.get("titles", {}).get(label, "")
         cells = ["" if math.isnan(value) else StoredNumber(value) for value in values.tolist()]
         units = frame.attrs.get("units", {}).get(label, "")
-        columns.append(Column(str(label), cells, (title or "value",), title, units))
-    return Table(
-        dates,
-        dates,
-        columns,
-        vintage=frame.attrs.get("vintage", ""),
-        notes=list(frame.attrs.get("notes", ())),
-    )
+        aliases = (title or "value",)
+        columns.append(Column(str(label), cells, dates, aliases, title=title, units=units))
+    return Table(columns, vintage=frame.attrs.get("vintage", ""))

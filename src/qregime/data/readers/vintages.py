@@ -3,8 +3,11 @@
 import datetime as dt
 import re
 
-from qregime.data.readers.choosing import choose_column, fold, holds_numbers, listing
+from qregime.data.read_options import ReadOptions
+from qregime.data.readers.choosing import choose_column
 from qregime.data.readers.grid import Column, Table
+from qregime.data.readers.names import fold, listing
+from qregime.data.readers.numbers import holds_numbers
 from qregime.errors import DataError
 
 _ALFRED = re.compile(r"(.+)_((?:19|20)[0-9]{6})")
@@ -47,15 +50,16 @@ def vintages_of(table: Table, wanted: str | None) -> Vintages:
     return dict(sorted(next(iter(groups.values()), {}).items()))
 
 
-def choose_vintage(table: Table, wanted: str | None, as_of: dt.date | None) -> Column:
+def choose_vintage(table: Table, options: ReadOptions, as_of: dt.date | None) -> Column:
     """The column asked for: by name, or as the last vintage on or before a day."""
+    wanted = options.column
     if wanted is None:
-        by_name = any(holds_numbers(c) and not split_vintage(c.name) for c in table.columns)
+        by_name = any(holds_numbers(c.cells) and not split_vintage(c.name) for c in table.columns)
     else:
         by_name = any(fold(column.name) == fold(wanted) for column in table.columns)
     vintages = {} if by_name else vintages_of(table, wanted)
     if not vintages:
-        column = choose_column(table.columns, wanted)
+        column = choose_column(table.columns, options)
         if not (split := split_vintage(column.name)):
             return column
         vintages = {split[1]: column}

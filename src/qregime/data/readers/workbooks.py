@@ -1,21 +1,28 @@
-"""Sheets of xlsx and xls workbooks as grids, and the file inside a zip archive."""
+"""Workbooks and Stata files as grids, and the file inside an archive."""
 
 import datetime as dt
+import gzip
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from qregime.data.readers.choosing import choose_sheet, listing
+import pandas as pd
+
 from qregime.data.readers.grid import Grid, Row, StoredNumber
-from qregime.data.readers.limits import check_extent, check_size
+from qregime.data.readers.limits import MAX_UNPACKED_BYTES, check_extent, check_size
+from qregime.data.readers.names import fold, listing, unknown
 from qregime.data.readers.text import tidy
 from qregime.errors import DataError
 
 _ZIP = b"PK\x03\x04"
 _XLS = b"\xd0\xcf\x11\xe0"
+# From release 13 on a tag; before that the format's number, the byte order and the file type.
+_STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
+_COMPANION = re.compile(r"(?i)meta.?dat|read.?me|licen[cs]e|caract.{1,2}ristiques|\.pdf$")
 # Searching all of BEA's hundred sheets is slow, and finds most series several times.
 _MOST_SHEETS_SEARCHED = 20
 
@@ -30,22 +37,27 @@ def _damage_reported() -> Iterator[None]:
         raise
     except Exception as error:  # The libraries raise a dozen unrelated classes on damaged files.
         raise DataError(
-            "the workbook or archive is damaged, cut off or protected by a password "
+            "the workbook, Stata file or archive is damaged, cut off or protected by a password "
             f"({type(error).__name__}). Download it again, or save it as plain xlsx or CSV."
         ) from error
 
 
 def unpack(content: bytes) -> bytes:
-    """Return the one file in a zip archive, and any other content as it is."""
-    if content.startswith((b"\x1f\x8b", b"%PDF")):
-        kind = "PDF document" if content.startswith(b"%") else "gzip archive"
-        raise DataError(f"this is a {kind}. Give the data as CSV or xlsx.")
+    """Return the one data file in an archive, and any other content as it is."""
+    if content.startswith(b"%PDF"):
+        raise DataError("this is a PDF document. Give the data as CSV or xlsx.")
+    if content.startswith(b"\x1f\x8b"):
+        with _damage_reported(), gzip.open(io.BytesIO(content)) as stream:
+            content = stream.read(MAX_UNPACKED_BYTES + 1)
+        check_size(len(content), unpacked=True)
+        return content
     if not content.startswith(_ZIP):
         return content
     with _damage_reported(), _checked_archive(content) as archive:
         names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
         if "[Content_Types].xml" in names:
             return content
+        names = [name for name in names if not _COMPANION.search(name)] or names
         if len(names) != 1:
             raise DataError(
                 f"this is no Excel workbook but an archive of {listing(names, 5)}. Unpack it, or "
@@ -64,6 +76,22 @@ def _checked_archive(content: bytes) -> zipfile.ZipFile:
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _XLS))
+
+
+def is_stata(content: bytes) -> bool:
+    return _STATA.match(content) is not None
+
+
+def stata_grid(content: bytes, *, labelled: bool) -> Grid:
+    """The variables under their names. With `labelled`, a code gives way to its value label."""
+    with _damage_reported(), pd.read_stata(io.BytesIO(content), iterator=True) as reader:
+        frame = reader.read(convert_categoricals=labelled)
+        titles = reader.variable_labels()
+    check_extent(len(frame), frame.size)
+    records = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    rows = [Row(number, list(map(_as_text, cells))) for number, cells in enumerate(records, 1)]
+    header = Row(0, list(frame.columns))
+    return Grid([header, *(row for row in rows if any(row.cells))], titles=titles)
 
 
 def workbook_grids(content: bytes, sheet: str | None) -> list[Grid]:
@@ -88,7 +116,10 @@ def workbook_grids(content: bytes, sheet: str | None) -> list[Grid]:
 
 def _wanted(names: list[str], sheet: str | None) -> list[str]:
     if sheet is not None:
-        return [choose_sheet(names, sheet)]
+        named = [name for name in names if fold(name) == fold(sheet)]
+        if not named and not (sheet.isdecimal() and 1 <= int(sheet) <= len(names)):
+            raise unknown("sheet", sheet, names)
+        return named[:1] or [names[int(sheet) - 1]]
     if len(names) > _MOST_SHEETS_SEARCHED:
         raise DataError(f"there are {len(names)} sheets. Set `sheet` to one of {listing(names)}.")
     return names
@@ -131,6 +162,8 @@ def _xls_sheets(content: bytes, sheet: str | None) -> Iterator[tuple[str, Iterab
 def _as_text(value: Any) -> str:
     if value is None:
         return ""
+    if isinstance(value, dt.datetime) and value.time() != dt.time():
+        return value.isoformat(" ", "seconds")
     if isinstance(value, dt.date):
         return value.isoformat()[:10]
     if isinstance(value, int | float) and not isinstance(value, bool):
