@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qregime.core.arrays import Floats
+from qregime.core.arrays import Floats, Ints
 from qregime.core.streams import draw_in_chunks
 
 # The χ² that a candidate is expected to add if it is true: a change that can just be detected.
@@ -22,12 +22,16 @@ SMALLEST_PVALUE = 1e-8
 
 @dataclass(frozen=True)
 class Family:
-    """Candidates of one form. ``mixes`` is candidates × degrees of freedom × scores."""
+    """Candidates of one form. ``mixes`` is candidates × degrees of freedom × scores.
+
+    The family's ``weight`` is divided among its candidates in proportion to their ``shares``.
+    """
 
     weight: float
+    shares: Floats
     mixes: Floats
-    # For each candidate, the positions of the cuts that it stands for.
-    places: list[tuple[int, ...]]
+    # For each candidate, the cuts that it stands for.
+    places: Ints
     kink: bool = False
 
 
@@ -56,6 +60,11 @@ class Evidence:
         return result
 
     @cached_property
+    def _chances(self) -> list[Floats]:
+        total = sum(family.weight for family in self.families)
+        return [one.weight / total * one.shares / one.shares.sum() for one in self.families]
+
+    @cached_property
     def _observed(self) -> list[Floats]:
         return self._log_ratios(self.scores[:, None], self.one_sided)
 
@@ -64,7 +73,7 @@ class Evidence:
         return float(_log_sum(self._observed)[0])
 
     @property
-    def best(self) -> tuple[Family, tuple[int, ...]]:
+    def best(self) -> tuple[Family, Ints]:
         """The family with the most evidence, and the place of its best candidate."""
         k = int(np.argmax([_log_sum([ratios])[0] for ratios in self._observed]))
         return self.families[k], self.families[k].places[int(self._observed[k].argmax())]
@@ -80,14 +89,15 @@ class Evidence:
             return SMALLEST_PVALUE
         sizes, turns = np.linalg.eigh(self.covariance)
         root = turns * np.sqrt(np.maximum(sizes, 0)) @ turns.T
-        shares = np.array([family.weight for family in self.families])
+        chances = np.concatenate(self._chances)
+        starts = np.cumsum([0, *(family.shares.size for family in self.families)])
 
         def simulate(generator: np.random.Generator, count: int) -> Floats:
             scores = root @ generator.standard_normal((self.scores.size, count))
-            source = generator.choice(shares.size + 1, count, p=[*shares / shares.sum() / 2, 0.5])
-            for k, mixes in enumerate(self._standardised):
-                own, (candidates, width, _) = source == k, mixes.shape
-                chosen = mixes[generator.integers(candidates, size=own.sum())]
+            source = generator.choice(chances.size + 1, count, p=np.append(chances, 1) / 2)
+            for mixes, start, stop in zip(self._standardised, starts, starts[1:], strict=False):
+                own = (source >= start) & (source < stop)
+                chosen, width = mixes[source[own] - start], mixes.shape[1]
                 means = math.sqrt(SIGNAL / width) * generator.standard_normal(chosen.shape[:2])
                 scores[:, own] += self.covariance @ np.einsum("dk,dkm->md", means, chosen)
             ratios = _log_sum(self._log_ratios(scores, False))
@@ -101,14 +111,14 @@ class Evidence:
 
     def _log_ratios(self, scores: Floats, one_sided: bool) -> list[Floats]:
         """For each family, candidates × draws, with the weights."""
-        total, result = sum(family.weight for family in self.families), []
-        for family, mixes in zip(self.families, self._standardised, strict=True):
+        result = []
+        for chances, mixes in zip(self._chances, self._standardised, strict=True):
             candidates, width, _ = mixes.shape
             z = (mixes.reshape(candidates * width, -1) @ scores).reshape(candidates, width, -1)
             squares = (np.maximum(z, 0) if one_sided else z) ** 2
             prior, freedom = SIGNAL / width, mixes.any(axis=2).sum(axis=1)[:, None]
             ratios = (prior / (1 + prior) * squares.sum(axis=1) - freedom * math.log1p(prior)) / 2
-            result.append(ratios + math.log(family.weight / total / candidates))
+            result.append(ratios + np.log(chances)[:, None])
         return result
 
 

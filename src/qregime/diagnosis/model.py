@@ -1,7 +1,8 @@
 """Fits y = centre + scale × shock, with a given set of changes in the centre and the scale."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -43,6 +44,8 @@ class Model:
     steps: Floats
     clustering: Floats
     tilt: Floats
+    # The tests made in this model, which the search and the verdicts would otherwise repeat.
+    scans: dict[tuple[str, Terms], Any] = field(default_factory=dict)
 
     @cached_property
     def scale(self) -> Floats:

@@ -154,7 +154,8 @@ def _lags(series: pd.Series, lags: Any, exog: Any, max_lags: int) -> tuple[int, 
     if isinstance(lags, str):
         check_option(lags, "lags", ["bic"])
         # An outlier among the lags would flatten their slopes, and so the case for having them.
-        calm = pd.Series(tamed(series.to_numpy()), series.index)
+        calm, present = series.copy(), series.notna().to_numpy()
+        calm[present] = tamed(series.to_numpy()[present])
         with quietly():
             lags = select_lags(
                 calm, max_lags=affordable_lags(calm.count(), max_lags), exog=exog

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from qregime.core.arrays import Floats, Ints
-from qregime.diagnosis.candidates import families
+from qregime.diagnosis.candidates import Grid, families
 from qregime.diagnosis.causes import CENTRAL, SHAPE, SPREAD, TAIL, VOLATILITY
 from qregime.diagnosis.evidence import Evidence, Family
-from qregime.diagnosis.model import Model, least_squares
+from qregime.diagnosis.model import Model, fit, least_squares
 from qregime.diagnosis.rows import TIME
 from qregime.diagnosis.terms import (
     Term,
@@ -33,6 +33,9 @@ from qregime.models.shifts import clear_of, persistence_inflation, step_moments,
 
 # The places that a test tries. Dates and thresholds are then estimated among all rows.
 PLACES = 25
+# Slow swings in volatility overstate the evidence for a break in spread, as persistence does for
+# one in level. This keeps false breaks under GARCH(0.1, 0.85) to about 3% of samples of 500 rows.
+CLUSTERING_DISCOUNT = 0.6
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class Scan:
     @property
     def proposal(self) -> Terms:
         family, cuts = self.evidence.best
-        return tuple(Term(self.cause, cut, self.variable, family.kink) for cut in cuts)
+        return tuple(Term(self.cause, int(cut), self.variable, family.kink) for cut in cuts)
 
     def pvalue(self, draws: int, seed: int) -> float:
         return min(self.evidence.pvalue(draws, seed) / self.weight, 1.0)
@@ -59,24 +62,36 @@ class Scan:
 
 def scan(model: Model, cause: str, dropped: Terms = ()) -> Scan | None:
     """Test for one more ``cause`` than the model has without ``dropped``; None if none can fit."""
+    if (cause, dropped) not in model.scans:
+        model.scans[cause, dropped] = _scan(model, cause, dropped)
+    return model.scans[cause, dropped]  # type: ignore[no-any-return]
+
+
+def _scan(model: Model, cause: str, dropped: Terms) -> Scan | None:
     rows, kept = model.rows, without(model.terms, dropped)
+    if cause == TAIL and dropped:
+        # A tail's scale is too far from linear in its parameters for a Wald test.
+        model = fit(rows, kept)
     if cause == VOLATILITY:
         return _volatility(model) if rows.variables(cause) else None
-    found = []
+    found, regressions = [], _regressions(model, cause, kept) if rows.variables(cause) else []
     for variable in rows.variables(cause):
         axis, least = rows.axes[variable], rows.least_rows(cause)
         cuts = clear_of(axis.cuts, rival_cuts(kept, cause, variable), rows.n, least)
         if cuts.size == 0:
             continue
         own = np.intersect1d(rival_cuts(dropped, cause, variable), cuts).astype(int)
-        cuts = np.union1d(spaced(cuts, PLACES), own)
+        even, fine = spaced(cuts, PLACES), cuts.size
+        cuts = np.union1d(even, own)
+        # The data chose the model's own cuts from among all rows, so each weighs as one row.
+        shares = np.where(np.isin(cuts, even), 1 / even.size, 1 / fine)
         columns = switching(rows, kept, cause, variable)
         columns *= (model.weights if cause in CENTRAL else rows.weights)[:, None]
         parts = [
             _scores(response, np.column_stack([null, columns]), columns, axis.order, cuts)
-            for response, null in _regressions(model, cause, kept)
+            for response, null in regressions
         ]
-        forms = families(cause, cuts, axis.at(cuts), columns.shape[1], least)
+        forms = families(cause, Grid(cuts, axis.at(cuts), shares, least), columns.shape[1])
         found.append(Scan(cause, variable, axis.weight, Evidence(*_joined(parts), forms)))
     return max(found, key=lambda one: one.statistic, default=None)
 
@@ -102,13 +117,37 @@ def _regressions(model: Model, cause: str, kept: Terms) -> list[tuple[Floats, Fl
     skew_null = np.column_stack([_linear_scale(model), *skews]) * rows.weights[:, None]
     if cause == SHAPE:
         return [(scores.skew, skew_null)]
-    null = np.column_stack([_steady_scale(model, kept), turbulence(rows, kept, model.errors)])
-    spread = _spread_response(model), null * rows.weights[:, None]
+    weights, response = rows.weights[:, None], _spread_response(model)
+    steady, features = _steady_scale(model, kept) * weights, turbulence(rows, kept, model.errors)
+    if cause == SPREAD:
+        response = response / math.sqrt(1 + CLUSTERING_DISCOUNT * _slow_loading(model))
+        features = features[:, _raising(response, steady, features * weights)]
+    spread = response, np.column_stack([steady, features * weights])
     if cause == SPREAD:
         return [spread]
     overlap = float(scores.spread @ scores.skew) / rows.n
     apart = (spread[0] - overlap * scores.skew) / math.sqrt(1 - overlap**2)
     return [(apart, spread[1]), (scores.skew, skew_null)]
+
+
+def _slow_loading(model: Model) -> float:
+    """The elasticity of the fitted clustering to the slowest average of past shocks, from 0 to 1."""
+    features = turbulence(model.rows, model.terms, model.errors)
+    if features.size == 0:
+        return 0.0
+    slowest = features[:, -1]
+    return float(np.clip(slowest @ model.clustering / (slowest @ slowest), 0, 1))
+
+
+def _raising(response: Floats, steady: Floats, features: Floats) -> list[int]:
+    """The measures of turbulence that raise the scale; a negative weight on one is only noise."""
+    kept = list(range(features.shape[1]))
+    while kept:
+        coef = least_squares(np.column_stack([features[:, kept], steady]), response)[: len(kept)]
+        if coef.min() >= 0:
+            break
+        kept.pop(int(coef.argmin()))
+    return kept
 
 
 def _spread_response(model: Model) -> Floats:
@@ -133,7 +172,8 @@ def _volatility(model: Model) -> Scan:
     moments = _scores(
         _spread_response(model), null, features, np.arange(rows.n), np.array([rows.n])
     )
-    family = Family(1.0, np.eye(features.shape[1])[:, None], [()] * features.shape[1])
+    count = features.shape[1]
+    family = Family(1.0, np.ones(count), np.eye(count)[:, None], np.empty((count, 0), int))
     return Scan(VOLATILITY, TIME, 1.0, Evidence(*moments, [family], one_sided=True))
 
 

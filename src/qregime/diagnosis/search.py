@@ -28,7 +28,7 @@ from qregime.models.shifts import (
     residual,
 )
 
-# A cause is allowed for once its statistic passes this, as it does by chance one time in ten.
+# A cause is allowed for once its statistic passes this, as it does by chance one time in twenty.
 SUGGESTIVE = 0.7
 # No statistic below this has a p-value of 1%, which a further change of one kind needs.
 FURTHER = 1.8

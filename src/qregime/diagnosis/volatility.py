@@ -33,8 +33,8 @@ def past_average(values: Floats, memory: float) -> Floats:
 
 
 def turbulence(rows: Rows, terms: Terms, errors: Floats) -> Floats:
-    """Columns for the last shock, averages of past shocks, and the last value's distance from
-    its mean. All are relative to the spread between the breaks in spread among ``terms``.
+    """Columns for the last shock, the last value's distance from its mean, and ever slower
+    averages of past shocks. All are relative to the spread between the breaks among ``terms``.
     """
     if not rows.variables(VOLATILITY):
         return np.empty((rows.n, 0))
@@ -45,10 +45,11 @@ def turbulence(rows: Rows, terms: Terms, errors: Floats) -> Floats:
     while 3 * memories[-1] <= min(rows.n / MEMORIES_IN_A_SAMPLE, LONGEST_MEMORY):
         memories.append(3 * memories[-1])
     last = np.where(rows.follows, np.roll(sizes, 1), 1.0)
-    columns = [_damped(last), *(np.log(past_average(sizes, m) + 0.05) for m in memories)]
+    columns = [_damped(last)]
     if "lag1" in rows.names[: rows.lag_count]:
         distance = shock_sizes(centred_slopes(rows, terms)[:, 0])
         columns.append(_damped(distance / regime_means(distance, regime)))
+    columns += [np.log(past_average(sizes, memory) + 0.05) for memory in memories]
     features = np.column_stack(columns)
     return np.asarray(features - features.mean(axis=0))
 

@@ -17,7 +17,9 @@ SHIFT_COST = 3
 
 def tamed(values: Floats) -> Floats:
     """Each column with its extreme values pulled in. Shifts stay as they are, and so do dummies."""
-    low, median, high = np.nanquantile(values, [0.05, 0.5, 0.95], axis=0)
+    ordered, n = np.sort(values, axis=0), len(values)
+    low, high = ordered[n // 20], ordered[n - 1 - n // 20]
+    median = (ordered[n // 2] + ordered[(n - 1) // 2]) / 2
     reach = np.where(high > low, EXTREME * (high - low), np.inf)
     return np.asarray(np.clip(values, median - reach, median + reach))
 
