@@ -4,8 +4,9 @@
     python run.py --config release=latest  the same on today's data
     python run.py simulations              the papers' Monte Carlo tables
     python run.py test                     the tests
+    python run.py dev                      only installs the linters and the type checker
 
-Other arguments go to Snakemake, or after `test` to pytest. This needs the standard library only.
+Other arguments go to `qregime run`, or after `test` to pytest. It needs only the standard library.
 """
 
 import hashlib
@@ -21,22 +22,35 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 STAMP = ENVIRONMENT / "qregime-installed"
 
 
-def set_up() -> None:
+def extras_for(arguments: "list[str]") -> "set[str]":
+    """Those of pyproject.toml's extras that the command needs."""
+    if arguments[:1] == ["test"]:
+        return {"test"}
+    if arguments[:1] == ["dev"]:
+        return {"test", "dev"}
+    return {"slurm"} if any("slurm" in word for word in arguments) else set()
+
+
+def set_up(extras: "set[str]") -> None:
     # An environment holds absolute paths, so a folder that has moved needs a new one.
     wanted = hashlib.sha256(os.fsencode(ROOT))
     for name in ("requirements.lock", "pyproject.toml"):
         wanted.update((ROOT / name).read_bytes())
-    if PYTHON.exists() and STAMP.exists() and STAMP.read_text() == wanted.hexdigest():
+    done = set(STAMP.read_text().split()) if PYTHON.exists() and STAMP.exists() else set()
+    if wanted.hexdigest() not in done:
+        done = set()
+    elif extras <= done:
         return
-    print("Setting up .venv; this takes a few minutes, once.", flush=True)
-    install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    print("Setting up .venv; this takes about a minute, once.", flush=True)
+    # Python compiles the few modules that are used when it first loads them.
+    install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
+    project = f".[{','.join(sorted(extras))}]" if extras else "."
+    install += ["--constraint", "requirements.lock", "--editable", project]
     try:
-        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt", clear=not PYTHON.exists())
-        for arguments in (
-            ["--no-deps", "--requirement", "requirements.lock"],
-            ["--no-deps", "--no-build-isolation", "--editable", "."],
-        ):
-            subprocess.run([*install, *arguments], cwd=ROOT, check=True)
+        if not done:
+            symlinks = os.name != "nt"
+            venv.create(ENVIRONMENT, with_pip=True, symlinks=symlinks, clear=not PYTHON.exists())
+        subprocess.run([str(PYTHON), *install], cwd=ROOT, check=True)
     except (subprocess.CalledProcessError, OSError) as error:
         sys.exit(
             f"Set-up failed: {error}\nCheck that pip can reach its package index, and that Python "
@@ -45,7 +59,7 @@ def set_up() -> None:
     print("Compiling the solver.", flush=True)
     warm_up = "from qregime.core.warm_up import compile_kernels; compile_kernels()"
     subprocess.run([str(PYTHON), "-c", warm_up], cwd=ROOT, check=True)
-    STAMP.write_text(wanted.hexdigest())
+    STAMP.write_text(" ".join(sorted({wanted.hexdigest(), *done, *extras})))
 
 
 def main(arguments: "list[str]") -> None:
@@ -54,7 +68,9 @@ def main(arguments: "list[str]") -> None:
     if arguments in (["-h"], ["--help"]):
         print(__doc__)
         return
-    set_up()
+    set_up(extras_for(arguments))
+    if arguments == ["dev"]:
+        return
     if arguments[:1] == ["test"]:
         command = [str(PYTHON), "-m", "pytest", "--numprocesses=auto", *arguments[1:]]
     else:

@@ -8,6 +8,7 @@ import pytest
 from support.fake_services import FakeServices
 from support.small_studies import AWKWARD, noise, text_of, without_rendering, write_series
 
+import qregime
 from qregime.cli import main
 
 
@@ -59,10 +60,12 @@ def test_analyze_writes_a_whole_report(capsys):
     write_series("f.csv", **{AWKWARD: noise(), "other": noise(seed=1)})
     assert main(["analyze", "f.csv", "--column", AWKWARD, "--draws", "99", "--out", "o {a}"]) == 0
     report = Path("o {a}")
-    assert capsys.readouterr().out == f"Report: {report / 'index.html'}\n"
+    said = capsys.readouterr().out.splitlines()
+    assert (said[0], said[-1]) == (AWKWARD, f"Report: {report / 'index.html'}")
+    assert qregime.load_study(AWKWARD, "latest", report).results["linear"]["fit"].nobs == 119
     rows = pd.read_csv(report / "results.csv")
     assert set(rows["study"]) == {AWKWARD}
-    assert rows[rows["recommended"]]["test"].nunique() == 7
+    assert {"stability.gradient", "linearity.score.sup"} < set(rows[rows["recommended"]]["test"])
     assert "<b>#1" not in (report / "index.html").read_text("utf-8")
     assert (report / "report.pdf").read_bytes().startswith(b"%PDF")
 
@@ -75,3 +78,12 @@ def test_analyze_downloads_a_fred_id(monkeypatch):
         assert main(words.split()) == 0
     assert set(pd.read_csv("o/results.csv")["study"]) == {"MADEUP"}
     assert "unit root" in text_of(documents[0])
+
+
+def test_read_picks_from_a_long_table_and_converts_the_frequency(capsys):
+    rows = [f"{geo},2020-{month:02d},{month}" for geo in ("AA", "BB") for month in range(1, 7)]
+    Path("f.csv").write_text("\n".join(["geo,time,value", *rows]))
+    assert main(["read", "f.csv"]) == 1
+    assert "AA" in capsys.readouterr().err
+    assert main(["read", "f.csv", "--where", "geo=BB", "--frequency", "Q"]) == 0
+    assert capsys.readouterr().out == "date,value\n2020-01-01,2.0\n2020-04-01,5.0\n"

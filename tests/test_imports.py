@@ -8,38 +8,48 @@ import pytest
 import qregime
 
 PACKAGE = Path(qregime.__file__).parent
-LAYERS = {
-    "core": set(),
-    "models": {"core"},
-    "inference": {"core", "models"},
-    "data": set(),
-    "simulation": {"core", "models", "inference"},
-    "studies": {"core", "models", "inference", "data"},
-    "report": {"core", "models", "inference", "data", "studies", "simulation"},
-    "pipeline": {"core", "models", "inference", "data", "studies", "simulation", "report"},
-}
+# As in docs/architecture.md: each may import only those before it.
+LAYERS = [
+    *("core", "models", "inference", "diagnosis", "forecasting", "plots", "data", "report"),
+    *("analyses", "simulation", "replication", "calibration", "config", "samples", "releases"),
+    *("report.pages", "pipeline"),
+]
 
 
-def imported_layers(layer):
-    for path in (PACKAGE / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("qregime."):
-                yield path.name, node.module.split(".")[1]
+def layer_of(module):
+    names = (layer for layer in LAYERS if f"{module}.".startswith(f"qregime.{layer}."))
+    return max(names, key=len, default=None)
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    forbidden = LAYERS.keys() - LAYERS[layer] - {layer}
-    found = {pair for pair in imported_layers(layer) if pair[1] in forbidden}
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_run_one_way():
+    upward = set()
+    for path in PACKAGE.glob("*/**/*.py"):
+        own = layer_of(".".join(path.relative_to(PACKAGE.parent).parts))
+        later = LAYERS[LAYERS.index(own) + 1 :]
+        upward |= {(own, path.name, name) for name in imports_of(path) if layer_of(name) in later}
     # A result's plot() imports the figures when it is called.
-    assert found == ({("result.py", "report")} if layer == "core" else set())
+    assert upward == {("core", "result.py", "qregime.plots.plot_result")}
+
+
+def test_only_the_replication_names_a_paper():
+    from qregime.replication import KEYS
+
+    # The calibration borrows the papers' designs.
+    others = (p for p in PACKAGE.rglob("*.py") if not {"replication", "calibration"} & {*p.parts})
+    assert [p.name for p in others if any(key in p.read_text("utf-8") for key in KEYS)] == []
 
 
 @pytest.mark.parametrize(
     ("statement", "unwanted"),
     [
         ("import qregime.cli", "numpy pandas pydantic snakemake"),
-        ("import qregime.pipeline.rules", "numpy pandas numba"),
+        ("import qregime.pipeline.launch, qregime.pipeline.job_code", "numpy pandas numba"),
         ("import qregime; qregime.stability_test", "matplotlib snakemake pydantic"),
     ],
 )

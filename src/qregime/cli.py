@@ -137,6 +137,7 @@ def _analyze(arguments: argparse.Namespace) -> None:
 def _read(arguments: argparse.Namespace) -> None:
     from datetime import date
 
+    from qregime.data.cleaning import clean
     from qregime.data.readers import read_file, read_series
     from qregime.data.spec import SeriesSpec
     from qregime.validation import validate_flags
@@ -144,7 +145,9 @@ def _read(arguments: argparse.Namespace) -> None:
     given = _given(arguments, *READ_FLAGS, *OTHER_READ_FLAGS)
     spec = validate_flags(SeriesSpec, {"file": arguments.source, **given})
     as_of = spec.vintage if isinstance(spec.vintage, date) else None
-    series = read_series(read_file(Path(arguments.source)), arguments.source, spec, as_of=as_of)
+    series: Any = read_series(read_file(Path(arguments.source)), arguments.source, spec, as_of=as_of)
+    if spec.frequency:
+        series = clean(series, spec)
     for note in series.notes:
         print(f"Note: {note}", file=sys.stderr)
     table = series.values.rename("value").rename_axis("date")

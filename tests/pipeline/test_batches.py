@@ -10,6 +10,7 @@ from support.small_studies import (
     noise,
     run_steps,
     shifted,
+    table_of,
     text_of,
     write_series,
 )
@@ -17,6 +18,7 @@ from support.small_studies import (
 from qregime.errors import DownloadError
 from qregime.inference.multiplicity import false_discovery_rates
 from qregime.releases import batches
+from qregime.releases.realtime_section import _lasting
 from qregime.report.document import Figure
 from qregime.report.render.outline import Outline
 
@@ -52,12 +54,12 @@ def test_a_screen_of_a_file(documents):
 
 def test_a_fault_in_one_series_stops_no_other(documents, monkeypatch):
     write_series("all.csv", long=noise(), short=noise(60))
-    run_leads = batches.run_leads
+    lead_quantities = batches.lead_quantities
 
     def faulty(study, sample, *rest):
-        return run_leads(study, sample, *rest) if len(sample.frame) > 60 else 1 / 0
+        return lead_quantities(study, sample, *rest) if len(sample.frame) > 60 else 1 / 0
 
-    monkeypatch.setattr(batches, "run_leads", faulty)
+    monkeypatch.setattr(batches, "lead_quantities", faulty)
     rows = screened(file="all.csv", batches=1).set_index("study")
     assert rows.loc["s/long", "pvalue"].notna().all()
     assert "fault in qregime: ZeroDivisionError" in rows.loc["s/short", "note"]
@@ -70,12 +72,13 @@ def test_a_screen_without_a_single_test_still_reports(settings, documents):
     assert not drawn(documents[0])
 
 
-def test_an_unknown_id_is_listed_but_an_outage_stops_the_run(services, documents):
+@pytest.mark.parametrize("status", ["500", "403"])
+def test_an_unknown_id_is_listed_but_any_other_failure_stops_the_run(status, services, documents):
     services.add_fred("GOOD", noise())
     screen = {"fred": ["GOOD", "NOPE"], "endpoints": services.endpoints}
     services.fail("ok", 1)
-    services.fail("500")
-    with pytest.raises(DownloadError, match="HTTP 500"):
+    services.fail(status)
+    with pytest.raises(DownloadError, match=f"HTTP {status}"):
         screened(**screen)
     services.recover()
     assert "HTTP 404" in screened(**screen).set_index("study").loc["s/NOPE", "note"]
@@ -104,7 +107,7 @@ def test_real_time_dates_the_first_detection(source, services, documents):
         config | {"realtime": {"r": {"study": "s", **entry}}, "endpoints": services.endpoints}
     )
     text = text_of(documents[0])
-    assert "First rejects in the vintage of 2015-01-15, and in every later one." in text
+    assert "first rejects in the vintage of 2015-01-15, and in every later one." in text
     assert "not adjusted for looking repeatedly" in text
     dates = pd.read_csv(report / "estimates.csv").dropna(subset="date")
     assert dates[["study", "date"]].to_numpy().tolist() == [
@@ -112,3 +115,46 @@ def test_real_time_dates_the_first_detection(source, services, documents):
         ["r/2016-09-15", "2009-12"],
     ]
     assert len(drawn(documents[0])) == 2
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "ending"),
+    [
+        ("y", "which is the last"),
+        ("yy", "and in every later one"),
+        ("ynn", "but in no later one"),
+        ("yyn", "and in 1 of the 2 later ones, but not in the last"),
+        ("yny", "and in 1 of the 2 later ones, without fail since 2"),
+    ],
+)
+def test_whether_a_finding_lasts_in_real_time(verdicts, ending):
+    assert _lasting(pd.Series([verdict == "y" for verdict in verdicts])) == ending
+
+
+def test_a_screen_of_a_long_table_leads_with_the_causes(documents):
+    series = {"calm": noise(240), "broken": shifted(240, after=150)}
+    pd.concat(series, names=["geo"]).rename("value").to_csv("long.csv")
+    rows = screened(file="long.csv", analyses=["diagnosis", "forecast", "stability"], batches=1)
+    assert "the diagnosis finds a break in level in 1." in text_of(documents[0])
+    table = table_of(documents[0], "s-causes")
+    assert table["What is found"].to_dict() == {
+        "calm": "Nothing",
+        "broken": "A break in level after 2012-06",
+    }
+    assert table["Forecast gain (%)"].notna().all()
+    level = rows[rows["test"] == "diagnosis.level_break"]
+    assert level["qvalue"].to_numpy() == pytest.approx(false_discovery_rates(level["pvalue"]))
+    assert len(drawn(documents[0])) == 1
+
+
+def test_real_time_leads_with_the_causes(documents):
+    values = shifted(200, after=120)
+    write_series("matrix.csv", Y_20090115=values[:108], Y_20160915=values)
+    study = {"y": "y", "on_demand": True, **QUICK, "analyses": ["diagnosis", "breaks"]}
+    realtime = {"r": {"study": "s", "file": "matrix.csv"}}
+    run_steps({"series": {"y": {"fred": "Y"}}, "studies": {"s": study}, "realtime": realtime})
+    assert text_of(documents[0]).startswith(
+        "The last vintage, 2016-09-15, shows a break in level after 2009-12. A break in level is "
+        "first found in the vintage of 2016-09-15, which is the last."
+    )
+    assert len(drawn(documents[0])) == 3

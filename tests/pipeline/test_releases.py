@@ -3,10 +3,12 @@ import shutil
 from datetime import date
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from support.fake_services import FRED_KEY, unreachable_endpoints
 from support.small_studies import QUICK, noise, run_steps, shifted, text_of, write_series
 
+import qregime
 from qregime.errors import DownloadError
 
 STUDIES = {"s": {"y": "y", "analyses": ["linear", "breaks"], **QUICK, "lags": 0}}
@@ -44,9 +46,8 @@ def test_a_user_s_file_is_compared_with_what_it_held_before(file, documents):
     for release, values in (("2020-01-01", noise()), ("2021-01-01", edited)):
         write_series(file.format(release=release), y=values)
         run_steps({"release": release, "series": {"y": {"file": file}}, "studies": STUDIES})
-    assert "2020-01-01 to 2021-01-01, the data gained 3 observations; 1 was" in text_of(
-        documents[1]
-    )
+    assert "From release 2020-01-01 to 2021-01-01" in text_of(documents[1])
+    assert "The data gained 3 observations; 1 was revised." in text_of(documents[1])
 
 
 def test_old_data_that_do_not_suit_today_s_settings_withhold_no_report(documents):
@@ -68,3 +69,14 @@ def test_no_key_is_left_anywhere(services, documents, monkeypatch):
         run_steps(config | {"release": "2005-01-01"})
     assert FRED_KEY not in str(failure.value) + text_of(documents[0])
     assert not [p for p in Path().rglob("*") if p.is_file() and FRED_KEY.encode() in p.read_bytes()]
+
+
+def test_a_fresh_folder_compares_the_latest_with_the_bundled_data(services, documents):
+    bundled = qregime.load_series(fred="GDPC1").to_timestamp()
+    later = pd.Series([bundled.iloc[-1] * 1.01], [bundled.index[-1] + pd.DateOffset(months=3)])
+    services.add_fred("GDPC1", pd.concat([bundled, later]))
+    series = {"y": {"fred": "GDPC1", "transform": "log_diff"}}
+    config = {"series": series, "studies": STUDIES, "endpoints": services.endpoints}
+    run_steps(config | {"release": "latest"})
+    assert f"From release bundled to {date.today()}" in text_of(documents[0])
+    assert "The data gained 1 observation; 0 were revised." in text_of(documents[0])

@@ -21,7 +21,7 @@ def shipped():
 
 def test_the_known_answers(shipped, documents, monkeypatch):
     # Tables I and II have no part in these answers, and would take most of the time.
-    monkeypatch.setattr("qregime.replication.applications.BRIDGE_DRAWS", 999)
+    monkeypatch.setattr("qregime.replication.escanciano2006.bridge.DRAWS", 999)
     studies = {n: shipped["studies"][n] | {"analyses": False} for n in ("unemployment", "gdp")}
     rows = pd.read_csv(run_steps(shipped | {"studies": studies}) / "reproduction.csv")
     assert rows.loc[rows["verdict"] != "match", "reason"].notna().all()
@@ -37,7 +37,7 @@ def test_the_known_answers(shipped, documents, monkeypatch):
     assert statistics.round(2).tolist() == known
     Outline(documents[0])
     figures = [block.draw() for block in blocks_of(documents[0]) if isinstance(block, Figure)]
-    assert len(figures) == 8
+    assert len(figures) == 12
 
 
 def test_a_cross_section_is_fetched_by_its_checksum(services, documents):
@@ -48,7 +48,7 @@ def test_a_cross_section_is_fetched_by_its_checksum(services, documents):
     study = {"y": "y", "x": "x", "data": data, "taus": QUICK["taus"], "draws": 99}
     rows = pd.read_csv(run_steps({"studies": {"s": study}}) / "results.csv")
     assert set(rows["n"].dropna()) == {120}
-    assert "Not tested. A cross-section has no order in time." in text_of(documents[0])
+    assert "Skipped. A cross-section has no order in time." in text_of(documents[0])
 
     Path("claims.csv").write_bytes(content + b"1,2\n")
     with pytest.raises(DataError, match="has sha256"):

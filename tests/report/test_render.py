@@ -55,6 +55,10 @@ def wide_and_long():
     return pd.DataFrame(values, index=pd.Index([f"row{i}" for i in range(60)], name="Row"))
 
 
+def write_in(content, folder, workers=1):
+    write_report(content, folder / "index.html", folder / "report.pdf", workers)
+
+
 def document():
     text = [Paragraph(MARKUP, NAME), Bullets([NAME]), Notice(NAME), Facts([(NAME, MARKUP)])]
     exhibits = [
@@ -71,7 +75,7 @@ def document():
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
-    write_report(document(), folder)
+    write_in(document(), folder)
     return folder
 
 
@@ -187,7 +191,7 @@ def test_wide_tables_are_cut_evenly_between_groups():
 
 
 def test_output_is_the_same_on_any_number_of_workers(report, tmp_path):
-    write_report(document(), tmp_path, workers=2)
+    write_in(document(), tmp_path, workers=2)
     assert files(tmp_path) == files(report)
 
 
@@ -198,7 +202,7 @@ def test_only_an_earlier_runs_exhibits_are_removed(report, tmp_path):
     manifest = json.loads((folder / ".exhibits.json").read_text())
     manifest["files"].append("../outside.csv")
     (folder / ".exhibits.json").write_text(json.dumps(manifest))
-    write_report(Document("Empty", "", []), folder)
+    write_in(Document("Empty", "", []), folder)
     assert files(folder).keys() == {".exhibits.json", "index.html", "report.pdf", "tables/mine.csv"}
     assert (tmp_path / "outside.csv").exists()
 
@@ -207,11 +211,11 @@ def test_only_an_earlier_runs_exhibits_are_removed(report, tmp_path):
 def test_a_failing_figure_is_named_and_nothing_is_written(tmp_path, workers):
     figures = [Figure("broken", "", lambda: 1 / 0)] * 2
     with pytest.raises(ZeroDivisionError, match="'broken'"):
-        write_report(Document("", "", [Section("", figures)]), tmp_path, workers=workers)
+        write_in(Document("", "", [Section("", figures)]), tmp_path, workers=workers)
     assert not files(tmp_path)
 
 
 def test_a_fourth_level_of_sections_is_refused(tmp_path):
     section = Section("1", [Section("2", [Section("3", [Section("4", [])])])])
     with pytest.raises(InputError, match="'4' is nested deeper"):
-        write_report(Document("", "", [section]), tmp_path)
+        write_in(Document("", "", [section]), tmp_path)

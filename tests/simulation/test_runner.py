@@ -8,9 +8,13 @@ import pytest
 
 from qregime import ConfigError, DataError, UnsuitableDataError
 from qregime.replication import monte_carlo as papers
-from qregime.simulation import plan
+from qregime.simulation import plan, runner
 from qregime.simulation.experiment import Experiment
-from qregime.simulation.runner import collect, replication_stream, run_shard
+from qregime.simulation.runner import replication_stream, run_shard
+
+
+def collect(paths, seed=1):
+    return runner.collect(paths, seed, {"a": 50, "b": 30, "c": 3})
 
 
 def noisy(generator):
@@ -39,7 +43,7 @@ def run(monkeypatch, tmp_path):
         paths = []
         for shard in plan.plan_shards("papers", replications):
             paths.append(tmp_path / f"{seconds}-{seed}-{replications}-{shard.name}.json")
-            run_shard("papers", shard.name, replications, seed, paths[-1])
+            run_shard(shard, seed, paths[-1])
         return paths
 
     return run
@@ -47,9 +51,9 @@ def run(monkeypatch, tmp_path):
 
 def test_numbers_depend_on_the_seed_but_not_on_the_sharding(run):
     few, many = run(1000), run(7)
-    assert len(few) == 2 < len(many)
+    assert len(few) == 3 < len(many)
     pd.testing.assert_frame_equal(collect(few), collect(many[::-1]), check_exact=True)
-    assert collect(few)["mean"][0] != collect(run(1000, seed=2))["mean"][0]
+    assert collect(few)["mean"][0] != collect(run(1000, seed=2), 2)["mean"][0]
 
 
 def test_averages_and_failures(run):
@@ -71,11 +75,12 @@ def test_each_replication_has_its_own_stream():
 
 def test_shards_that_do_not_belong_together_are_refused(run):
     paths = run(20)
-    for wrong in (paths[1:], paths + paths[:1], paths[:1] + run(20, replications=40)[1:]):
+    for wrong in (paths[1:], paths + paths[:1]):
         with pytest.raises(DataError, match="each replication"):
             collect(wrong)
-    with pytest.raises(DataError, match="different seeds"):
-        collect(paths[:1] + run(20, seed=2)[1:])
+    for other in (run(20, seed=2), run(20, replications=40)):
+        with pytest.raises(DataError, match="another seed or number of replications"):
+            collect(other)
 
 
 @pytest.mark.parametrize("replications", [None, 1, 50])
@@ -86,11 +91,8 @@ def test_the_plan_holds_each_replication_once(replications):
         assert part.start == done[part.experiment.name] < part.stop
         done[part.experiment.name] = part.stop
     assert done == {e.name: replications or e.replications for e in papers.experiments()}
-    assert all(re.fullmatch(r"papers-\d+", shard.name) for shard in shards)
-    if replications == 1:
-        assert len(shards) == 2
-    else:
-        assert all(30 <= shard.seconds <= 60 for shard in shards)
+    assert all(re.fullmatch(r"papers-\w+-\d+", shard.name) for shard in shards)
+    assert all(shard.seconds <= 1.5 * plan.SHARD_SECONDS for shard in shards)
 
 
 def test_planning_loads_no_numerics():
@@ -103,14 +105,8 @@ def test_planning_loads_no_numerics():
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [
-        (("paper", "papers-001", 1, 1), "no suite"),
-        (("papers", "papers-999", 1, 1), "no shard"),
-        (("papers", "papers-001", 0, 1), "replications must"),
-        (("papers", "papers-001", "50", 1), "replications must"),
-        (("papers", "papers-001", 1, -1), "seed must"),
-    ],
+    [(("paper", 1), "no suite"), (("papers", 0), "replications must"), (("papers", "5"), "must")],
 )
-def test_bad_arguments(arguments, message, tmp_path):
+def test_bad_arguments(arguments, message):
     with pytest.raises(ConfigError, match=message):
-        run_shard(*arguments, tmp_path / "shard.json")
+        plan.plan_shards(*arguments)

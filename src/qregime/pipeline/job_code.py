@@ -16,7 +16,7 @@ from qregime.resources import resource_path
 from qregime.simulation.plan import Shard
 
 
-def code_digests() -> CodeDigests:
+def _installed_code() -> CodeDigests:
     folder = PACKAGE / "__pycache__" if os.access(PACKAGE, os.W_OK) else STATE
     return CodeDigests(folder / "definitions.json")
 
@@ -24,9 +24,9 @@ def code_digests() -> CodeDigests:
 class JobCode:
     """A method adds to its step the entries of the tables that the job will look up."""
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, digests: CodeDigests | None = None) -> None:
         self._project = project
-        self.of = code_digests().of
+        self.of = (digests or _installed_code()).of
 
     def series(self, step: Any, series: str) -> str:
         return self.of(step, *_sources([self._project.series[series]]))

@@ -9,7 +9,7 @@ from typing import Any
 from qregime.storage import write_atomically
 
 PACKAGES = (
-    *("qregime", "numpy", "scipy", "numba", "pandas", "statsmodels", "matplotlib"),
+    *("qregime", "numpy", "scipy", "numba", "pandas", "matplotlib"),
     *("pandas-datareader", "snakemake", "typst"),
 )
 

@@ -80,6 +80,24 @@ class Batched:
     def qvalues(self) -> pd.DataFrame:
         return self.pvalues.apply(false_discovery_rates)
 
+    @cached_property
+    def cause_qvalues(self) -> pd.DataFrame:
+        """As members × causes."""
+        return self.by_member(self.of_kind("cause"), "term", "value").apply(false_discovery_rates)
+
+    def found(self) -> pd.DataFrame:
+        """The rows of the causes that were found."""
+        causes = self.of_kind("cause")
+        return causes[causes["found"].astype(bool)]
+
+    def sample_facts(self, term: str, column: str = "value") -> pd.Series:
+        rows = self.quantities.query("analysis == 'sample'")
+        return rows[rows["term"] == term].set_index("member")[column]
+
+    def break_dates(self) -> pd.Series:
+        """Those of the break dating, joined for each member."""
+        return joined_by_member(self.of_kind("date").query("analysis == 'breaks'"))
+
     def by_member(self, rows: pd.DataFrame, columns: str, values: str) -> pd.DataFrame:
         table = rows.drop_duplicates(["member", columns]).pivot(
             index="member", columns=columns, values=values
@@ -88,23 +106,33 @@ class Batched:
 
     def result_rows(self, name: str, with_qvalues: bool) -> pd.DataFrame:
         """Its part of results.csv."""
-        counts = self.of_kind("count").query("term == 'rows'").set_index("member")["value"]
         warnings = self.of_kind("warning").groupby(["member", "analysis"])["label"]
         notes = warnings.agg(" ".join).to_dict()
-        adjusted = self.qvalues.stack().to_dict() if with_qvalues else {}
-        tests = self.of_kind("pvalue", "skipped").reset_index(drop=True)
+        both = pd.concat([self.qvalues, self.cause_qvalues], axis=1, keys=["pvalue", "cause"])
+        adjusted = both.to_dict() if with_qvalues else {}
+        tests = self.of_kind("pvalue", "cause", "skipped").reset_index(drop=True)
         keys = pd.Series(zip(tests["member"], tests["analysis"], strict=True), dtype=object)
         is_skipped = tests["kind"] == "skipped"
         part = tests["part"].where(is_skipped | (tests["label"] == ""), tests["label"])
+        is_cause = tests["kind"] == "cause"
+        subjects = zip(tests["kind"], tests["term"].where(is_cause, tests["analysis"]), strict=True)
+        qvalues = [
+            adjusted.get(subject, {}).get(member, math.nan)
+            for subject, member in zip(subjects, tests["member"], strict=True)
+        ]
         frame = tests.assign(
             study=name + "/" + tests["member"],
-            test=tests["analysis"] + "." + part,
+            test=tests["analysis"] + "." + part.mask(is_cause, tests["term"]),
             pvalue=tests["value"],
-            n=tests["member"].map(counts),
+            n=tests["member"].map(self.sample_facts("rows")),
             draws=tests["draws"].where(tests["draws"] > 0),
-            qvalue=keys.map(lambda key: adjusted.get(key, math.nan)).where(tests["tau"].isna()),
+            qvalue=pd.Series(qvalues, dtype=float).where(tests["tau"].isna()),
             note=("Skipped: " + tests["label"]).where(
                 is_skipped, keys.map(lambda key: notes.get(key, ""))
             ),
         )
         return result_frame(frame)
+
+
+def joined_by_member(rows: pd.DataFrame, separator: str = ", ") -> pd.Series:
+    return rows.groupby("member", sort=False)["label"].agg(separator.join)

@@ -59,6 +59,8 @@ def compare_releases(
         kept = table[is_result | (table["term"] == "lags")]
         # A skipped analysis has no number, but whether it was skipped is compared too.
         values = kept["value"].mask(kept["kind"] == "skipped", 1.0)
+        # Of a cause, what counts is whether it is found.
+        values = values.mask(kept["kind"] == "cause", kept["found"].astype(float))
         tables.append(kept[[*KEYS, "label", "draws"]].assign(value=values))
     return Changes(
         old_name,
@@ -91,7 +93,8 @@ def _side_by_side(tables: list[pd.DataFrame]) -> pd.DataFrame:
         ["", "revisions", "new observations"],
         "both",
     )
-    rank = 2 * merged["verdict"].map(VERDICTS.index) + merged["tau"].notna()
+    rank = 3 * merged["verdict"].map(VERDICTS.index) + merged["tau"].notna()
+    rank -= merged["kind"] == "cause"
     ordered = merged.iloc[np.argsort(rank.to_numpy(), kind="stable")].reset_index(drop=True)
     return ordered.drop(columns=[f"{stage}_draws" for stage in STAGES])
 
@@ -104,5 +107,5 @@ def _verdicts(table: pd.DataFrame, before: str, after: str) -> np.ndarray:
     is_noise = (a - b).abs() <= 2 * np.sqrt(variance)
     crosses = is_pvalue & ((a <= SIGNIFICANCE) != (b <= SIGNIFICANCE))
     counts_breaks = (table["kind"] == "count") & (table["term"] == "breaks")
-    flips = a.notna() & b.notna() & (crosses | counts_breaks)
+    flips = a.notna() & b.notna() & (crosses | counts_breaks | (table["kind"] == "cause"))
     return np.select([same, is_noise, flips], [VERDICTS[3], VERDICTS[2], VERDICTS[0]], VERDICTS[1])

@@ -1,17 +1,20 @@
 """A study on each of many vintages: when its findings first appeared, and whether they lasted."""
 
 from functools import partial
+from itertools import cycle
 
 import pandas as pd
 from matplotlib.figure import Figure as Drawing
 
 from qregime.constants import SIGNIFICANCE
+from qregime.diagnosis.causes import NAMES
 from qregime.plots.axes import finish_time_axis, panels, shared_legend
-from qregime.plots.style import HIGH, OURS, REFERENCE, new_figure
+from qregime.plots.style import HIGH, OURS, RECESSION, REFERENCE, new_figure
 from qregime.releases.batches import Batched
 from qregime.releases.leads import short_name
-from qregime.releases.screen_section import labels_by_member, member_facts, problems_table
+from qregime.releases.member_tables import cause_name, findings_by_member, problems_table
 from qregime.report.document import (
+    Bullets,
     Block,
     Figure,
     Notice,
@@ -23,31 +26,49 @@ from qregime.report.document import (
 from qregime.report.wording import counted
 
 REPEATED = (
-    "These p-values are not adjusted for looking repeatedly. Over many vintages some will fall "
-    "below 5% by chance, so a first rejection means little unless it lasts."
+    "The tests are not adjusted for looking repeatedly. Over many vintages some will reject "
+    "by chance, so a first finding means little unless it lasts."
 )
 
 
 def realtime_finding(run: Batched) -> str:
-    quantities, pvalues = run.quantities, run.pvalues
-    items = []
-    for analysis, column in pvalues.items():
+    """What the diagnosis found and when; without one, when each test first rejected."""
+    return " ".join([*(_causes(run) or _tests(run)), REPEATED])
+
+
+def _causes(run: Batched) -> list[str]:
+    causes = run.of_kind("cause")
+    if causes.empty:
+        return []
+    found = run.by_member(causes, "term", "found").dropna().astype(bool)
+    last = findings_by_member(run, run.found()).iloc[-1]
+    sentences = [f"The last vintage, {found.index[-1]}, shows {last[0].lower()}{last[1:]}."]
+    for cause in found.sum().sort_values(ascending=False, kind="stable").loc[lambda n: n > 0].index:
+        since = found[cause].loc[found[cause].idxmax() :]
+        name = NAMES[cause][0].upper() + NAMES[cause][1:]
+        sentences.append(
+            f"{name} is first found in the vintage of {since.index[0]}, {_lasting(since)}."
+        )
+    return sentences
+
+
+def _tests(run: Batched) -> list[str]:
+    sentences = []
+    for analysis, column in run.pvalues.items():
         rejects = column.dropna() <= SIGNIFICANCE
         if not rejects.any():
-            text = f"Never rejects in {counted(len(rejects), 'vintage')}."
+            text = f"never rejects in {counted(len(rejects), 'vintage')}"
         else:
             since = rejects.loc[rejects.idxmax() :]
-            text = f"First rejects in the vintage of {since.index[0]}, {_lasting(since)}."
-        items.append(Paragraph(text, f"{short_name(analysis)}."))
-    dates = labels_by_member(quantities, "date")
-    if len(dates):
-        first, last = dates.index[0], pvalues.index[-1]
-        text = f"The first vintage to date a break is {first}: after {dates[first]}."
+            text = f"first rejects in the vintage of {since.index[0]}, {_lasting(since)}"
+        sentences.append(f"{short_name(analysis)}: {text}.")
+    if len(dates := run.break_dates()):
+        first, last = dates.index[0], run.members[-1]
+        sentences.append(f"The first vintage to date a break is {first}: after {dates[first]}.")
         if last != first:
             found = f"after {dates[last]}" if last in dates else "none"
-            text += f" The last vintage, {last}: {found}."
-        items.append(Paragraph(text, "Dates."))
-    return " ".join([*(f"{item.lead} {item.text}" for item in items), REPEATED])
+            sentences.append(f"The last vintage, {last}: {found}.")
+    return sentences
 
 
 def _lasting(rejects: pd.Series) -> str:
@@ -65,30 +86,58 @@ def _lasting(rejects: pd.Series) -> str:
 
 
 def realtime_section(name: str, title: str, run: Batched) -> Section:
-    quantities, pvalues = run.quantities, run.pvalues
-    named = pvalues.rename(columns=short_name)
     blocks: list[Block] = [Notice(REPEATED)]
+    is_long = len(run.members) > 20
+    if causes := _causes(run):
+        caption = "The vintages in which the diagnosis finds each cause."
+        found = findings_by_member(run, run.found()).to_frame("What is found")
+        blocks = [
+            Paragraph(" ".join(causes)),
+            *blocks,
+            Figure(f"{name}-realtime-causes", caption, partial(_found, run)),
+            Table(
+                f"{name}-realtime-causes",
+                "The diagnosis of each vintage.",
+                found.rename_axis("Vintage"),
+                collapsed=is_long,
+            ),
+        ]
+    if len(dates := run.of_kind("date")):
+        caption = "The dated breaks, by the vintage of the data."
+        draw = partial(_dates, dates, pd.DatetimeIndex(run.members))
+        blocks.append(Figure(f"{name}-realtime-breaks", caption, draw))
+    named = run.pvalues.rename(columns=short_name)
     if len(named.columns):
         caption = "Each test's joint p-value, by the vintage of the data."
+        blocks.append(Bullets(_tests(run)))
         blocks.append(Figure(f"{name}-realtime-pvalues", caption, partial(_pvalues, named)))
-    dates = quantities[quantities["kind"] == "date"]
-    if len(dates):
-        caption = "The dated breaks, by the vintage of the data."
-        draw = partial(_dates, dates, pd.DatetimeIndex(pvalues.index))
-        blocks.append(Figure(f"{name}-realtime-breaks", caption, draw))
     table = named.map(PValue, na_action="ignore")
-    table.insert(0, "Sample", member_facts(quantities, "rows", "label"))
-    table["Breaks after"] = labels_by_member(quantities, "date")
+    table.insert(0, "Sample", run.sample_facts("rows", "label"))
+    table["Breaks after"] = run.break_dates()
     blocks.append(
         Table(
             f"{name}-realtime",
             "p-values and break dates in each vintage.",
             table.rename_axis("Vintage"),
             note="A dash: no break was found, or the analysis was skipped for the reason below.",
-            collapsed=len(table) > 20,
+            collapsed=is_long,
         )
     )
-    return Section(title, blocks + problems_table(name, "Vintage", quantities))
+    return Section(title, blocks + problems_table(name, "Vintage", run))
+
+
+def _found(run: Batched) -> Drawing:
+    figure, ((ax,),) = new_figure(height=2.4)
+    causes, found = list(run.of_kind("cause")["term"].unique()), run.found()
+    vintages = pd.DatetimeIndex(run.members)
+    ax.hlines(range(len(causes)), vintages[0], vintages[-1], color=RECESSION)
+    rows = found["term"].map(causes.index)
+    ax.plot(pd.DatetimeIndex(found["member"]), rows, "|", color=OURS, markersize=8, mew=1.5)
+    ax.set_yticks(range(len(causes)), map(cause_name, causes))
+    ax.invert_yaxis()
+    finish_time_axis(ax, vintages, False)
+    ax.set_xlabel("Vintage")
+    return figure
 
 
 def _pvalues(pvalues: pd.DataFrame) -> Drawing:
@@ -107,8 +156,9 @@ def _pvalues(pvalues: pd.DataFrame) -> Drawing:
 
 def _dates(dates: pd.DataFrame, vintages: pd.DatetimeIndex) -> Drawing:
     figure, ((ax,),) = new_figure(height=3.3)
-    when = pd.to_datetime(dates["value"], unit="D")
-    ax.plot(pd.DatetimeIndex(dates["member"]), when, "o", color=OURS, markersize=2.5, label="Break")
+    for (analysis, rows), marker in zip(dates.groupby("analysis"), cycle("ox+"), strict=False):
+        when = pd.to_datetime(rows["value"], unit="D")
+        ax.plot(pd.DatetimeIndex(rows["member"]), when, marker, ms=3, label=short_name(analysis))
     ax.plot(vintages, vintages, color=REFERENCE, linestyle=":", label="The vintage's own date")
     finish_time_axis(ax, vintages, False)
     ax.set(xlabel="Vintage", ylabel="Last date before the break")

@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -9,101 +10,119 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure as Drawing
 
 from qregime.config.models import Screen
+from qregime.data.spec import Transform
+from qregime.diagnosis.causes import NAMES
 from qregime.plots.style import BAND, OURS, RECESSION, new_figure
-from qregime.releases.batches import Batched
+from qregime.releases.batches import Batched, joined_by_member
 from qregime.releases.leads import short_name
+from qregime.releases.member_tables import cause_name, findings_by_member, problems_table
 from qregime.report.document import Block, Figure, Paragraph, PValue, Section, Table
-from qregime.report.wording import TAIL_CAUTION, counted, listed, percent
+from qregime.report.formatting import format_number
+from qregime.report.wording import ONE_CAUSE_AMONG_SEVERAL, counted, listed, percent
 
 ROWS_PER_PANEL, PANELS_PER_FIGURE = 45, 3
+TRANSFORMS = get_args(Transform)
+GAIN = "Forecast gain (%)"
+GAIN_NOTE = (
+    "The gain is how much lower the forecast's pinball loss was than the linear model's, out of "
+    "sample. A dash: the series is too short for a backtest."
+)
 
 
-def member_facts(quantities: pd.DataFrame, term: str, column: str = "value") -> pd.Series:
-    rows = quantities[(quantities["analysis"] == "sample") & (quantities["term"] == term)]
-    return rows.set_index("member")[column]
+def _discoveries(screen: Screen, run: Batched) -> pd.DataFrame:
+    """The causes that were found, and that stand once the number of series is allowed for."""
+    found = run.found()
+    qvalues = [run.cause_qvalues.at[row.member, row.term] for row in found.itertuples()]
+    return found[np.array(qvalues, float) <= screen.false_discovery_rate]
 
 
-def labels_by_member(quantities: pd.DataFrame, kind: str) -> pd.Series:
-    rows = quantities[quantities["kind"] == kind]
-    return rows.groupby("member", sort=False)["label"].agg(", ".join)
-
-
-def problems_table(name: str, member: str, quantities: pd.DataFrame) -> list[Block]:
-    rows = quantities[quantities["kind"].isin(["skipped", "warning"])]
-    if rows.empty:
-        return []
-    subject = rows["analysis"].map(short_name)
-    skipped = subject.replace({"Sample": "Everything"}) + " skipped"
-    frame = pd.DataFrame(
-        {
-            member: rows["member"],
-            "What": skipped.where(rows["kind"] == "skipped", subject + ": warning"),
-            "Why": rows["label"],
-        }
-    ).reset_index(drop=True)
-    caption = "What could not be analysed, and warnings."
-    return [Table(f"{name}-problems", caption, frame, collapsed=len(frame) > 12)]
+def _gains(run: Batched) -> pd.Series:
+    return run.of_kind("gain").drop_duplicates("member").set_index("member")["value"]
 
 
 def screen_finding(screen: Screen, run: Batched) -> str:
-    quantities, qvalues = run.quantities, run.qvalues
-    rate, analysed = screen.false_discovery_rate, len(member_facts(quantities, "rows"))
-    text = f"{analysed} of {len(qvalues)} series could be analysed."
-    if len(qvalues.columns):
-        found = (
-            f"{str(test).lower()} {(q <= rate).sum()} of {q.count()}"
-            for test, q in qvalues.rename(columns=short_name).items()
+    rate = screen.false_discovery_rate
+    sentences = [f"{len(run.sample_facts('rows'))} of {len(run.members)} series could be analysed."]
+    controlled = f"a false discovery rate of {percent(rate)}"
+    if len(run.cause_qvalues.columns):
+        counts = _discoveries(screen, run)["term"].value_counts()
+        found = [f"{NAMES[str(cause)]} in {count}" for cause, count in counts.items()]
+        sentences.append(f"At {controlled}, the diagnosis finds {listed(found or ['nothing'])}.")
+    elif len(run.qvalues.columns):
+        found = [
+            f"{short_name(k).lower()} {(q <= rate).sum()} of {q.count()}"
+            for k, q in run.qvalues.items()
+        ]
+        sentences.append(f"Rejections at {controlled}: {listed(found)}.")
+    if len(gains := _gains(run)):
+        sentences.append(
+            f"Out of sample, the forecast beats the linear model's for {(gains > 0).sum()} of "
+            f"{len(gains)} series; the median gain is {format_number(round(gains.median(), 1))}%."
         )
-        text += f" Rejections at a false discovery rate of {percent(rate)}: {listed(found)}."
-    if warned := quantities[quantities["kind"] == "warning"]["member"].nunique():
-        text += (
-            f" {warned} {'carries' if warned == 1 else 'carry'} a warning; the last table has why."
-        )
-    return text
+    if warned := run.of_kind("warning")["member"].nunique():
+        verb = "carries" if warned == 1 else "carry"
+        sentences.append(f"{warned} {verb} a warning, which the screen's last table gives.")
+    return " ".join(sentences)
 
 
 def screen_section(name: str, screen: Screen, run: Batched) -> Section:
-    quantities, qvalues = run.quantities, run.qvalues
-    table = pd.DataFrame(
-        {
-            "Transform": labels_by_member(quantities, "transform"),
-            "Rows": member_facts(quantities, "rows").astype("Int64"),
-            "Lags": member_facts(quantities, "lags").astype("Int64"),
-        },
-        qvalues.index,
-    )
-    named = qvalues.rename(columns=short_name)
-    table = table.join(named.map(lambda q: None if math.isnan(q) else PValue(q)))
-    table["Breaks after"] = labels_by_member(quantities, "date")
-    warned = table.index.isin(quantities[quantities["kind"] == "warning"]["member"])
-    table["Warning"] = np.where(warned, "yes", "no")
-    draws = quantities["draws"][quantities["draws"] > 0]
+    blocks: list[Block] = [Paragraph(screen_finding(screen, run))]
+    blocks += [Paragraph(screen.note)] if screen.note else []
+    gains = _gains(run).rename(GAIN)
+    if is_diagnosed := bool(len(run.cause_qvalues.columns)):
+        found = findings_by_member(run, _discoveries(screen, run)).to_frame("What is found")
+        blocks.append(
+            Table(
+                f"{name}-causes",
+                "The diagnosis of each series.",
+                (found.join(gains) if len(gains) else found).rename_axis("Series"),
+                {GAIN: ".1f"},
+                note=GAIN_NOTE if len(gains) else "",
+                sortable=True,
+            )
+        )
+    named = run.qvalues.rename(columns=short_name)
+    every = run.cause_qvalues.rename(columns=cause_name).join(named)
+    step = ROWS_PER_PANEL * PANELS_PER_FIGURE
+    for start in range(0, len(every) if len(every.columns) else 0, step):
+        caption = "q-values by series; darker is stronger evidence. White cells were skipped."
+        draw = partial(_heat_map, every.iloc[start : start + step])
+        blocks.append(Figure(f"{name}-screen-{start // step + 1}", caption, draw))
+    draws = run.of_kind("pvalue").query("draws > 0")["draws"]
     simulated = f", with at least {counted(draws.min(), 'draw')}" if len(draws) else ""
-    blocks: list[Block] = [
-        *([Paragraph(screen.note)] if screen.note else []),
+    blocks += [
         Paragraph(
-            "Each series gets the first method of each analysis, by default the recommended one, "
-            f"over all quantiles at once{simulated}. Benjamini and Hochberg's q-values control the "
-            "false discovery rate within each test, if the series are independent "
-            f"or positively dependent. results.csv has the p-values, and estimates.csv the "
-            f"coefficients and thresholds. {TAIL_CAUTION}"
+            "Each series gets the first method of each analysis, over all quantiles at "
+            f"once{simulated}. Benjamini and Hochberg's q-values control the false discovery rate "
+            "within each test or cause, if the series are independent or positively dependent. "
+            "results.csv has the p-values, and estimates.csv the coefficients and thresholds. "
+            f"{ONE_CAUSE_AMONG_SEVERAL}"
         ),
         Table(
             f"{name}-screen",
             "q-values of each series and test.",
-            table.rename_axis("Series"),
+            _table_of_tests(run, named, gains),
+            {GAIN: ".1f"},
             note="A dash: no break was found, or the analysis was skipped for the reason below.",
             sortable=True,
+            collapsed=is_diagnosed,
+            words=lambda label: label.replace("_", " ") if label in TRANSFORMS else label,
         ),
     ]
-    step = ROWS_PER_PANEL * PANELS_PER_FIGURE
-    for start in range(0, len(named) if len(named.columns) else 0, step):
-        caption = (
-            "q-values by series and test; darker is stronger evidence. White cells were skipped."
-        )
-        draw = partial(_heat_map, named.iloc[start : start + step])
-        blocks.append(Figure(f"{name}-screen-{start // step + 1}", caption, draw))
-    return Section(screen.title or name, blocks + problems_table(name, "Series", quantities))
+    return Section(screen.title or name, blocks + problems_table(name, "Series", run))
+
+
+def _table_of_tests(run: Batched, qvalues: pd.DataFrame, gains: pd.Series) -> pd.DataFrame:
+    facts = {
+        "Transform": joined_by_member(run.of_kind("transform")),
+        "Rows": run.sample_facts("rows").astype("Int64"),
+        "Lags": run.sample_facts("lags").astype("Int64"),
+    }
+    table = pd.DataFrame(facts, run.members)
+    table = table.join(qvalues.map(lambda q: None if math.isnan(q) else PValue(q)))
+    table["Breaks after"] = run.break_dates()
+    table["Warning"] = np.where(table.index.isin(run.of_kind("warning")["member"]), "yes", "no")
+    return (table.join(gains) if len(gains) else table).rename_axis("Series")
 
 
 def _heat_map(qvalues: pd.DataFrame) -> Drawing:

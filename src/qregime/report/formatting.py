@@ -51,7 +51,7 @@ def format_number(value: float | None) -> str:
 
 
 def format_column(cells: Iterable[Any], number_format: NumberFormat | None = None) -> list[str]:
-    """The text of each cell of a column. By default its numbers share their decimals."""
+    """The text of each cell of a column. Its numbers have one number of decimals."""
     cells = list(cells)
     if number_format is None:
         write = _default_format(cells)
@@ -112,30 +112,20 @@ def _default_format(cells: list[Any]) -> Callable[[Any], str]:
     if sizes:
         largest = max(sizes)
         decimals = max(
-            _decimals(largest, 4 if largest >= 1 else 3), _decimals(statistics.median(sizes), 2)
+            _decimals(largest, 4 if largest >= 1 else 3),
+            _decimals(statistics.median(sizes), 2),
+            # A large intercept must not cost the slopes their third decimal.
+            min(_decimals(min(sizes), 3), 3) if largest >= 10 or estimates else 0,
         )
-        # A large intercept must not cost the slopes their third decimal.
-        if estimates and largest < 1000 and min(sizes) < 1:
-            decimals = max(decimals, 3)
     # Quantile levels and other round settings need no trailing zeros.
     while decimals and not estimates and all(_is_round(size, decimals - 1) for size in sizes):
         decimals -= 1
+    is_scientific = decimals > _MOST_DECIMALS or max(sizes, default=0) >= 1e12
 
     def write(value: Any) -> str:
-        if isinstance(value, Integral):
-            return format(value, f"{comma}d")
-        size = abs(value)
-        if size == 0:
-            return f"{0:.{decimals if decimals <= _MOST_DECIMALS else 0}f}"
-        # A value far below the rest of its column gets more decimals, so as not to be lost.
-        shown = decimals
-        if shown < 2 and not _is_round(size, shown):
-            shown = max(shown, _decimals(size, 3))
-        elif round(size, shown) == 0:
-            shown = _decimals(size, 1)
-        if shown > _MOST_DECIMALS or size >= 1e12:
-            return f"{value:.2e}"
-        return f"{value:{comma}.{shown}f}"
+        if is_scientific:
+            return f"{value:.2e}" if value else "0"
+        return f"{value:{comma}.{decimals}f}" if sizes else f"{round(value):{comma}d}"
 
     return write
 

@@ -10,6 +10,10 @@ LEVEL_SHIFT = (
     "With lags in the model, a large shift in level can pass for persistence and go undetected "
     "here; the diagnosis allows for it."
 )
+ONE_CAUSE_AMONG_SEVERAL = (
+    "A rejection does not name its cause: clusters of volatility can pass for a threshold or a "
+    "break, and a neglected threshold for a break."
+)
 TAIL_CAUTION = (
     "Clusters of high and low volatility make the tests of change reject too often, above all at "
     "single quantiles in the tails."

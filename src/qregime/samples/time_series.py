@@ -3,10 +3,10 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
-import qregime
 from qregime.analyses.sample import Sample
 from qregime.config.models import Study
 from qregime.data.alignment import align
@@ -14,12 +14,9 @@ from qregime.data.cleaning import CleanSeries
 from qregime.data.diagnostics import check_usable, unit_root_warning
 from qregime.data.periods import period_bounds
 from qregime.errors import DataError, QRegimeWarning, UnsuitableDataError
+from qregime.models.lag_choice import LagChoice, affordable_lags, select_lags
 
 PERIODS = {"M": "M", "Q": "Q", "A": "Y"}
-# BIC tries no more lags than leave this many rows for each coefficient.
-ROWS_PER_LAG = 10
-# The tests' size is calibrated up to an autocorrelation of 0.9.
-MOST_PERSISTENCE = 0.95
 # In calibration, rounding that leaves about this share on one value makes some tests over-reject.
 MOST_TIED = 0.15
 # In interquartile ranges from the median; many series of 2020 lie beyond it.
@@ -42,7 +39,7 @@ def time_series_sample(study: Study, series: Mapping[str, CleanSeries]) -> Sampl
     frame = frame.loc[frame[study.y].first_valid_index() : frame[study.y].last_valid_index()]
     for name in series:
         check_usable(frame[name], name)
-        if caution := unit_root_warning(frame[name]) or _persistence_warning(frame[name]):
+        if caution := unit_root_warning(frame[name]):
             cautions.append(f"{name}: {caution}" if len(series) > 1 else caution)
         if caution := _outlier_warning(_with_periods(frame, main.frequency)[name]):
             cautions.append(f"{name}: {caution}" if len(series) > 1 else caution)
@@ -56,11 +53,8 @@ def time_series_sample(study: Study, series: Mapping[str, CleanSeries]) -> Sampl
         units=main.units,
     )
     if study.lags == "bic":
-        most = max(min(study.max_lags, int(frame[study.y].count()) // ROWS_PER_LAG - 1), 1)
-        with warnings.catch_warnings(action="ignore", category=QRegimeWarning):
-            choice = qregime.select_lags(
-                sample.frame[study.y], study.taus, max_lags=most, exog=sample.exog()
-            )
+        choice = _lags_by_bic(study, sample)
+        notes += choice.notes
         sample = replace(sample, lags=tuple(range(1, choice.lags + 1)), lag_choice=choice)
     else:
         lags = range(1, study.lags + 1) if isinstance(study.lags, int) else sorted(set(study.lags))
@@ -81,13 +75,15 @@ def time_series_sample(study: Study, series: Mapping[str, CleanSeries]) -> Sampl
     return replace(sample, notes=tuple(notes), warnings=tuple(cautions))
 
 
-def _persistence_warning(values: pd.Series) -> str | None:
-    if not (correlation := values.autocorr()) > MOST_PERSISTENCE:
-        return None
-    return (
-        f"The series is close to a unit root (first autocorrelation {correlation:.3f}), and the "
-        "tests may not hold their size. Consider transform: diff or log_diff."
-    )
+def _lags_by_bic(study: Study, sample: Sample) -> LagChoice:
+    """At least one lag, unless a shift in level is all that makes the series look persistent."""
+    values = sample.frame[study.y]
+    most = affordable_lags(int(values.count()), study.max_lags)
+    choose = partial(select_lags, values, study.taus, max_lags=most, exog=sample.exog())
+    with warnings.catch_warnings(action="ignore", category=QRegimeWarning):
+        if (choice := choose(min_lags=0)).lags == 0 and choice.shifts:
+            return choice
+        return choose(min_lags=1)
 
 
 def _outlier_warning(values: pd.Series) -> str | None:

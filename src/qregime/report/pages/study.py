@@ -20,7 +20,7 @@ from qregime.data.provenance import describe_copy
 from qregime.inference.result import TestResult
 from qregime.plots.axes import finish_time_axis, series_figure, shared_legend, with_gaps, wrapped
 from qregime.plots.style import new_figure
-from qregime.releases.comparison_section import changes_section, changes_sentence
+from qregime.releases.comparison_section import changes_answers, changes_sections, changes_sentences
 from qregime.replication.reproduction import Reproduction
 from qregime.report.document import (
     Block,
@@ -33,7 +33,7 @@ from qregime.report.document import (
     Section,
     Table,
 )
-from qregime.report.wording import counted, in_words
+from qregime.report.wording import ONE_CAUSE_AMONG_SEVERAL, counted, in_words
 
 MOST_SENTENCES = 5
 _SENTENCE_END = re.compile(r"(?<=[a-z0-9%)][.?]) (?=[A-Z])")
@@ -41,10 +41,6 @@ FREQUENCIES = {
     **{"D": "daily", "B": "weekday", "W": "weekly"},
     **{"M": "monthly", "Q": "quarterly", "A": "annual"},
 }
-ONE_CAUSE_AMONG_SEVERAL = (
-    "A rejection does not name its cause: clusters of volatility can pass for a threshold or a "
-    "break, and a neglected threshold for a break."
-)
 
 
 class StudyPage:
@@ -66,7 +62,7 @@ class StudyPage:
                 found.append(
                     Answer(each.question, "Not run", each.outcome.skipped[each.outcome.main])
                 )
-        return found
+        return found + (changes_answers(self.own.changes) if self.own.changes else [])
 
     def sentences(self) -> list[str]:
         """At most five. Each source has its first sentence in before any has its second."""
@@ -77,7 +73,7 @@ class StudyPage:
         ):
             sources.append([ONE_CAUSE_AMONG_SEVERAL])
         if own.changes is not None:
-            sources.append([changes_sentence(own.changes)])
+            sources.append(changes_sentences(own.changes))
         if own.study.paper:
             sources.append([self._reproduction.finding(own).text])
         sources = [[s for text in source for s in _SENTENCE_END.split(text)] for source in sources]
@@ -88,7 +84,7 @@ class StudyPage:
         own = self.own
         blocks = [*self._opening()]
         if own.changes is not None:
-            blocks.append(changes_section(own))
+            blocks.append(changes_sections(own)[0])
         # The causes and the outlook come first, then the papers' tests, and then the estimates.
         sections = {
             each: Section(each.analysis.title, exhibits)
@@ -103,6 +99,8 @@ class StudyPage:
 
     def appendix(self) -> Section:
         sections = [Section("Data", list(self._data()))]
+        if self.own.changes is not None and (changed := changes_sections(self.own)[1]).blocks:
+            sections.append(changed)
         for each in self._all:
             blocks = [*(each.appendix() if each.outcome.results else ()), *each.remarks()]
             if blocks:

@@ -4,12 +4,13 @@ from pathlib import Path
 
 import pytest
 import yaml
-from support.small_studies import plan_of, study_of
+from support.small_studies import project_of, study_of
 
 from qregime.analyses.table import ANALYSES
 from qregime.config.models import Config
 from qregime.errors import ConfigError
-from qregime.validation import check_yaml, validate
+from qregime.validation import validate
+from qregime.config.files import checked_config
 
 ROOT = Path(__file__).parents[2]
 
@@ -42,7 +43,7 @@ ROOT = Path(__file__).parents[2]
 def test_a_mistake_is_named_with_its_fix(text, message, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(ConfigError, match=message):
-        plan_of({"series": {"a": {"file": "a.csv"}}} | yaml.safe_load(text))
+        project_of({"series": {"a": {"file": "a.csv"}}} | yaml.safe_load(text))
 
 
 @pytest.mark.parametrize(
@@ -58,7 +59,7 @@ def test_a_mistake_is_named_with_its_fix(text, message, tmp_path, monkeypatch):
 def test_a_bad_file_is_refused_before_snakemake_reads_it(text, message, tmp_path):
     (path := tmp_path / "config.yaml").write_text(text)
     with pytest.raises(ConfigError, match=message):
-        check_yaml(path)
+        checked_config(path, tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -95,9 +96,28 @@ def test_the_manual_s_examples_are_valid(page, tmp_path, monkeypatch):
     examples = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
     assert examples
     for example in examples:
-        assert len(plan_of(yaml.safe_load(example)).jobs) > 2
+        project = project_of(yaml.safe_load(example))
+        assert project.studies or project.screens
 
 
 def test_the_reference_is_current():
     page = runpy.run_path(str(ROOT / "tools/config_reference.py"))["page"]()
     assert (ROOT / "docs/config.md").read_text("utf-8") == page, "run tools/config_reference.py"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_config_is_read_in_any_common_encoding(encoding, tmp_path):
+    text = "studies: {s: {title: Chômage à Genève – été}}\n"
+    (path := tmp_path / "config.yaml").write_text(text, encoding)
+    assert checked_config(path, tmp_path / "scratch").read_text("utf-8") == text
+
+
+def test_latest_is_the_day_on_which_the_run_began(monkeypatch):
+    monkeypatch.setenv("QREGIME_RUN", "2024-02-29T23:59:58")
+    assert validate(Config, {"release": "latest"}).release == "2024-02-29"
+
+
+def test_an_on_demand_study_may_be_named_like_a_newer_analysis():
+    study = {"y": "a", "on_demand": True}
+    project = project_of({"series": {"a": {"file": "a.csv"}}, "studies": {"forecast": study}})
+    assert (project.studies_in("report"), project.studies_in("forecast")) == ([], ["forecast"])

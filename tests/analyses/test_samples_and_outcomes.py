@@ -3,19 +3,25 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.small_studies import cleaned, monthly, noise, sample_of, study_of
+from support.small_studies import cleaned, monthly, noise, outcome_of, sample_of, study_of
 
 import qregime
-from qregime.analyses.cross_section import cross_section_sample
+from qregime.samples.cross_section import cross_section_sample
 from qregime.analyses.outcomes import run_analysis
-from qregime.analyses.rows import result_rows
-from qregime.analyses.sample import time_series_sample
+from qregime.analyses.rows import result_frame, rows_of_skipped, rows_of_tests
+from qregime.analyses.table import ANALYSES
+from qregime.samples.time_series import time_series_sample
 from qregime.config.models import Study
 from qregime.errors import QRegimeError
 
 
-def outcomes_of(study, sample):
-    return {name: run_analysis(name, sample, study.request(name, 1)) for name in study.enabled}
+def rows_of(study, sample):
+    outcomes = {name: outcome_of(name, study, sample) for name in study.enabled}
+    return result_frame(
+        row | {"test": f"{name}.{row['test']}"}
+        for name, outcome in outcomes.items()
+        for row in (*rows_of_tests(outcome), *rows_of_skipped(outcome))
+    )
 
 
 def test_no_lag_bridges_a_gap_or_an_excluded_year():
@@ -34,7 +40,7 @@ def test_regressors_and_a_searched_delay_of_another_series():
     y = noise(200) + 6 * (other.shift(2) > 0)
     split = {"variable": "z", "delay": [0, 1, 2]}
     study = study_of(x="z", x_lags=[0, 1], analyses={"threshold": split})
-    fit = run_analysis("threshold", sample_of(study, y=y, z=other), study.request("threshold", 1))
+    fit = outcome_of("threshold", study, sample_of(study, y=y, z=other))
     assert list(fit.lead.names) == ["const", "lag1", "z", "z lag1"]
     assert fit.lead.variable == "z lag2"
     assert np.abs(fit.lead.threshold).max() < 0.1
@@ -42,7 +48,7 @@ def test_regressors_and_a_searched_delay_of_another_series():
 
 def test_an_analysis_gives_the_library_s_numbers():
     study, values = study_of(), noise()
-    got = run_analysis("linearity", sample_of(study, y=values), study.request("linearity", 7)).lead
+    got = outcome_of("linearity", study, sample_of(study, y=values), 7).lead
     y, X = qregime.lagged(values, 1)
     want = qregime.threshold_test(y, X, X["lag1"], study.taus, draws=99, seed=7)
     assert (got.statistic, got.pvalue) == (want.statistic, want.pvalue)
@@ -59,7 +65,7 @@ def test_an_analysis_gives_the_library_s_numbers():
 )
 def test_what_does_not_suit_is_skipped_with_a_reason_and_the_rest_runs(values, settings, skipped):
     study = study_of(**settings)
-    rows = result_rows("s", outcomes_of(study, sample_of(study, y=values)))
+    rows = rows_of(study, sample_of(study, y=values))
     assert rows.set_index("test").loc[skipped, "note"].startswith("Skipped: ")
     assert rows["pvalue"].notna().any()
     assert (rows.loc[rows["pvalue"].isna(), "note"].str.len() > 20).all()
@@ -103,4 +109,4 @@ def test_a_cross_section_is_filtered_and_derived_and_has_no_tests_of_change():
     study = Study(y="y", x="treated", data=data)
     sample = cross_section_sample(study, study.data, study.variables, records)
     assert sample.frame.to_numpy().tolist() == [[0, 0], [1, 1], [0, 1]]
-    assert "no order in time" in run_analysis("breaks", sample, None).skipped["all"]
+    assert "no order in time" in run_analysis(ANALYSES["breaks"], sample, None).skipped["all"]

@@ -6,7 +6,7 @@ from support.small_studies import cleaned, noise, shifted, study_of
 from qregime.data.readers import read_series
 from qregime.data.spec import SeriesSpec
 from qregime.releases.comparison import _verdicts, compare_releases
-from qregime.releases.comparison_section import changes_finding
+from qregime.releases.comparison_section import changes_sentences
 from qregime.releases.revisions import rebase_factor, revisions
 
 LEVELS = 1000 * np.exp(noise().cumsum() / 100)
@@ -60,7 +60,7 @@ def test_a_flip_comes_first_with_its_cause(new, cause):
     first = changes.quantities.iloc[0]
     assert (first["analysis"], first["verdict"], first["cause"]) == ("stability", "flipped", cause)
     assert np.isnan(first["tau"])
-    assert f"to {first['new']:.3f}, through {cause}" in changes_finding(changes).text
+    assert f"to {first['new']:.3f}, through {cause}" in changes_sentences(changes)[0]
 
 
 def test_the_same_data_change_nothing():
@@ -85,3 +85,15 @@ def test_a_difference_within_simulation_error_is_no_change():
     table = table.assign(kind="pvalue", term="", draws=[999, 99_999, 999, 999])
     expected = ["within simulation error", "flipped", "flipped", "changed"]
     assert _verdicts(table, "a", "b").tolist() == expected
+
+
+def test_the_comparison_leads_with_the_diagnosis_and_says_what_moved_the_outlook():
+    new = shifted(260, after=200)
+    changes = compared(noise(200), new, analyses=("diagnosis", "forecast", "stability"))
+    causes, outlook, *_ = changes_sentences(changes)
+    assert causes.endswith("a break in level is now found, through new observations.")
+    assert changes.quantities.iloc[0]["term"] == "level_break"
+    median = changes.quantities.query("kind == 'outlook' and tau == 0.5").iloc[0]
+    assert median["old"] == median["revised"] < median["new"]
+    assert "for 2016-09 to" in outlook
+    assert "+0.00 through revisions" in outlook

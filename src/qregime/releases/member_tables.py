@@ -1,0 +1,38 @@
+"""What the sections on a screen and on a real-time run share."""
+
+import pandas as pd
+
+from qregime.diagnosis.causes import NAMES
+from qregime.releases.batches import Batched, joined_by_member
+from qregime.releases.leads import short_name
+from qregime.report.document import Block, Table
+
+
+def cause_name(cause: object) -> str:
+    """For a column or an axis: "Break in spread"."""
+    return NAMES[str(cause)].removeprefix("a ").capitalize()
+
+
+def findings_by_member(run: Batched, found: pd.DataFrame) -> pd.Series:
+    """In words, for each member that was diagnosed."""
+    phrases = (found["term"].map(NAMES).astype(str) + " " + found["label"]).str.strip()
+    words = joined_by_member(found.assign(label=phrases), "; ")
+    diagnosed = pd.Index(run.of_kind("cause")["member"].unique())
+    return words.reindex(diagnosed, fill_value="nothing").map(lambda w: w[0].upper() + w[1:])
+
+
+def problems_table(name: str, member: str, run: Batched) -> list[Block]:
+    rows = run.of_kind("skipped", "warning")
+    if rows.empty:
+        return []
+    subject = rows["analysis"].map(short_name)
+    skipped = subject.replace({"Sample": "Everything"}) + " skipped"
+    frame = pd.DataFrame(
+        {
+            member: rows["member"],
+            "What": skipped.where(rows["kind"] == "skipped", subject + ": warning"),
+            "Why": rows["label"],
+        }
+    ).reset_index(drop=True)
+    caption = "What could not be analysed, and warnings."
+    return [Table(f"{name}-problems", caption, frame, collapsed=len(frame) > 12)]
