@@ -88,8 +88,10 @@ def _analyses() -> Iterator[str]:
         shared: type[BaseModel] = settings.Settings
         if name == "linearity":
             shared = settings.SplitSettings
-            yield ("`variable`, `delay`, `trim`, `grid` and `switching` are `threshold`'s, unless set here "
-                "too. `common: true` here tests for one threshold that all quantiles share.")
+            yield (
+                "`variable`, `delay`, `trim`, `grid` and `switching` are `threshold`'s, "
+                "unless set here too. `common: true` here tests for one threshold at all quantiles."
+            )
         yield _table(analysis.settings, shared.model_fields)
 
 

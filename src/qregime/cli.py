@@ -145,7 +145,9 @@ def _read(arguments: argparse.Namespace) -> None:
     given = _given(arguments, *READ_FLAGS, *OTHER_READ_FLAGS)
     spec = validate_flags(SeriesSpec, {"file": arguments.source, **given})
     as_of = spec.vintage if isinstance(spec.vintage, date) else None
-    series: Any = read_series(read_file(Path(arguments.source)), arguments.source, spec, as_of=as_of)
+    series: Any = read_series(
+        read_file(Path(arguments.source)), arguments.source, spec, as_of=as_of
+    )
     if spec.frequency:
         series = clean(series, spec)
     for note in series.notes:

@@ -6,13 +6,13 @@ import pytest
 from support.small_studies import cleaned, monthly, noise, outcome_of, sample_of, study_of
 
 import qregime
-from qregime.samples.cross_section import cross_section_sample
 from qregime.analyses.outcomes import run_analysis
 from qregime.analyses.rows import result_frame, rows_of_skipped, rows_of_tests
 from qregime.analyses.table import ANALYSES
-from qregime.samples.time_series import time_series_sample
 from qregime.config.models import Study
 from qregime.errors import QRegimeError
+from qregime.samples.cross_section import cross_section_sample
+from qregime.samples.time_series import time_series_sample
 
 
 def rows_of(study, sample):

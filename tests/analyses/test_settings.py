@@ -54,7 +54,7 @@ def test_a_common_threshold_with_terms_that_do_not_switch():
 
 
 def test_a_break_in_the_constant_alone():
-    fit = run("breaks", shifted(), switching="const").lead
+    fit = run("breaks", shifted(), switching="const", n_breaks=1).lead
     assert str(fit.dates[0]) == "2004-12"
     np.testing.assert_array_equal(fit.coef[0, :, 1], fit.coef[1, :, 1])
 

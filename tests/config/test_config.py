@@ -7,10 +7,10 @@ import yaml
 from support.small_studies import project_of, study_of
 
 from qregime.analyses.table import ANALYSES
+from qregime.config.files import checked_config
 from qregime.config.models import Config
 from qregime.errors import ConfigError
 from qregime.validation import validate
-from qregime.config.files import checked_config
 
 ROOT = Path(__file__).parents[2]
 

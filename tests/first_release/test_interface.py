@@ -1,4 +1,4 @@
-"""A program written against the first release still works. frozen/interface.json says what it saw."""
+"""A program written against the first release still works. frozen/ holds what it saw then."""
 
 import json
 import warnings
@@ -34,7 +34,9 @@ def test_arguments_keep_their_names_positions_and_defaults(name):
     by_name = {parameter[0]: parameter for parameter in now}
     first = {parameter[0]: parameter for parameter in FIRST["signatures"][name]}
     positional = [p for p, kind, _ in first.values() if kind == "POSITIONAL_OR_KEYWORD"]
-    assert [p for p, kind, _ in now if kind == "POSITIONAL_OR_KEYWORD"][: len(positional)] == positional
+    assert [p for p, kind, _ in now if kind == "POSITIONAL_OR_KEYWORD"][
+        : len(positional)
+    ] == positional
     for parameter, _, default in first.values():
         assert default in ("required", by_name[parameter][2])
     assert [p for p, _, default in now if p not in first and default == "required"] == []

@@ -39,7 +39,9 @@ def changed(before, after):
     ],
 )
 def test_a_setting_reruns_what_depends_on_it(settings, jobs):
-    assert changed(settings_of(config()), settings_of(config(**settings))) == {("a", j) for j in jobs}
+    assert changed(settings_of(config()), settings_of(config(**settings))) == {
+        ("a", j) for j in jobs
+    }
 
 
 def test_a_file_is_judged_by_its_content_not_its_date():

@@ -1,12 +1,8 @@
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from support.small_studies import outcome_of, sample_of, shifted, study_of
 
-from qregime.analyses.outcomes import run_analysis
 from qregime.analyses.table import ANALYSES
 from qregime.errors import DataError
 from qregime.pipeline.saved_results import load, save
@@ -41,12 +37,18 @@ def test_long_tables_come_back_to_the_bit(index, tmp_path):
     values[:2] = np.nan, np.inf
     frame = pd.DataFrame({0.5: values, 0.9: values > 0}, index).rename_axis(columns="tau")
     save(tmp_path / "result.json", frame)
-    pd.testing.assert_frame_equal(load(tmp_path / "result.json"), frame, check_exact=True, check_freq=False)
+    pd.testing.assert_frame_equal(
+        load(tmp_path / "result.json"), frame, check_exact=True, check_freq=False
+    )
 
 
 @pytest.mark.parametrize(
     "content",
-    ['"version": 99, "value": 1', '"version": 2, "value": {"type": "Popen", "module": "subprocess", "fields": {}}', '"version": 1, "value": {"type": "Popen", "fields": {}}'],
+    [
+        '"version": 99, "value": 1',
+        '"version": 2, "value": {"type": "Popen", "module": "subprocess", "fields": {}}',
+        '"version": 1, "value": {"type": "Popen", "fields": {}}',
+    ],
 )
 def test_an_unknown_version_or_class_is_refused(content, tmp_path):
     (path := tmp_path / "result.json").write_text(f'{{"format": "qregime.result", {content}}}')

@@ -59,7 +59,9 @@ def run(capsys):
 
     def times():
         folders = (Path(name).rglob("*") for name in ("data/clean", "results", "reports"))
-        return {path: path.stat().st_mtime_ns for paths in folders for path in paths if path.is_file()}
+        return {
+            path: path.stat().st_mtime_ns for paths in folders for path in paths if path.is_file()
+        }
 
     def run(*arguments, status=0):
         before = times()

@@ -17,7 +17,8 @@ from qregime.constants import SIGNIFICANCE
 from qregime.inference.result import TestResult
 from qregime.plots import processes
 from qregime.report.document import Block, Figure, Notice, Table
-from qregime.report.wording import in_words, listed, p_equals
+from qregime.report.wording import listed, p_equals
+from qregime.terms import term_in_words
 
 
 class Answer(NamedTuple):
@@ -130,7 +131,7 @@ class Presentation:
 
     def words(self, label: str) -> str:
         """A part's name, or any other label of a table, as a reader should see it."""
-        return self.parts.get(label) or in_words(label)
+        return self.parts.get(label) or term_in_words(label)
 
     def table(self, name: str, caption: str, frame: pd.DataFrame, **options: Any) -> Table:
         return Table(f"{self.own.name}-{name}", caption, frame, words=self.words, **options)

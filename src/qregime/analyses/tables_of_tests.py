@@ -10,7 +10,8 @@ from qregime.constants import SIGNIFICANCE
 from qregime.inference.multiplicity import holm
 from qregime.inference.result import TestResult, describe_settings
 from qregime.report.document import Block, Paragraph, PValue, Table
-from qregime.report.wording import in_words, listed
+from qregime.report.wording import listed
+from qregime.terms import term_in_words
 
 
 def rejected_quantiles(test: TestResult) -> str:
@@ -49,7 +50,7 @@ def tables_of_tests(
                 by_quantile[label] = {f"{tau:g}": cell for tau, cell in cells}
 
     def named(label: str) -> str:
-        return names.get(label) or in_words(label)
+        return names.get(label) or term_in_words(label)
 
     yield Table(
         f"{stem}-tests",

@@ -16,7 +16,8 @@ from qregime.releases.comparison import STAGES, Changes
 from qregime.releases.leads import short_name
 from qregime.report.document import Block, Figure, Notice, Paragraph, Section, Table
 from qregime.report.formatting import format_column, format_number, format_pvalue
-from qregime.report.wording import counted, in_words, listed, percent
+from qregime.report.wording import counted, listed, percent
+from qregime.terms import term_in_words
 
 TITLE = "What changed"
 
@@ -31,7 +32,7 @@ def _quantity(row: Any) -> str:
 def _in_words(label: str) -> str:
     """A row's name without the code names that the CSV file keeps."""
     subject, colon, what = label.partition(": ")
-    words = (in_words(word).lower().replace("_", " ") for word in what.split(" "))
+    words = (term_in_words(word).lower().replace("_", " ") for word in what.split(" "))
     return subject + colon + " ".join(words)
 
 

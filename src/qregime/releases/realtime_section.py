@@ -14,8 +14,8 @@ from qregime.releases.batches import Batched
 from qregime.releases.leads import short_name
 from qregime.releases.member_tables import cause_name, findings_by_member, problems_table
 from qregime.report.document import (
-    Bullets,
     Block,
+    Bullets,
     Figure,
     Notice,
     Paragraph,

@@ -20,13 +20,6 @@ TAIL_CAUTION = (
 )
 
 
-def in_words(label: str) -> str:
-    """A term of a model as readers should see it. Any other label stays as it is."""
-    if label == "const":
-        return "Constant"
-    return re.sub(r"(?<=\S) lag(\d+)$", r", lag \1", re.sub(r"^lag(\d+)$", r"Lag \1", label))
-
-
 def with_quotes(text: str) -> str:
     """Messages set a config key in backticks, which a page would show as they are."""
     return re.sub(r"`([^`]+)`", r"“\1”", text)

@@ -6,7 +6,7 @@ import numpy as np
 
 from qregime.analyses.presentation import Presentation
 from qregime.report.formatting import format_number
-from qregime.report.wording import in_words
+from qregime.terms import term_in_words
 
 
 class LinearityPresentation(Presentation):
@@ -33,5 +33,5 @@ class LinearityPresentation(Presentation):
         tau = self.lead.taus[np.nanargmax(self.lead.statistics)]
         for k in np.flatnonzero(fit.taus == tau):
             value, lower, upper = map(format_number, (fit.threshold[k], *fit.interval[k]))
-            return f"{in_words(fit.variable)} = {value} ({lower} to {upper}) at τ = {tau:g}"
+            return f"{term_in_words(fit.variable)} = {value} ({lower} to {upper}) at τ = {tau:g}"
         return ""

@@ -10,7 +10,8 @@ from qregime.inference.result import describe_settings
 from qregime.plots import fits
 from qregime.report.cells import estimates, tau_index
 from qregime.report.document import Block, Paragraph
-from qregime.report.wording import in_words, percent
+from qregime.report.wording import percent
+from qregime.terms import term_in_words
 
 
 class ThresholdPresentation(Presentation):
@@ -25,7 +26,7 @@ class ThresholdPresentation(Presentation):
     def words(self, label: str) -> str:
         for ending, side in ((" ≤ γ", "at or below"), (" > γ", "above")):
             if label.endswith(ending) and label not in self.parts:
-                return f"{in_words(label.removesuffix(ending))} {side} the threshold"
+                return f"{term_in_words(label.removesuffix(ending))} {side} the threshold"
         return super().words(label)
 
     def exhibits(self) -> Iterator[Block]:
@@ -46,7 +47,7 @@ class ThresholdPresentation(Presentation):
             "without one its estimates mean little."
         )
         if switching := fit.settings.get("switching"):
-            note += f" Only these terms switch: {', '.join(map(in_words, switching))}."
+            note += f" Only these terms switch: {', '.join(map(term_in_words, switching))}."
         yield self.table(
             "threshold",
             f"{shared}, and both regimes, at each quantile τ.",

@@ -18,7 +18,7 @@ from qregime.analyses.tables_of_tests import rejected_quantiles
 from qregime.constants import SIGNIFICANCE
 from qregime.data.provenance import describe_copy
 from qregime.inference.result import TestResult
-from qregime.plots.axes import finish_time_axis, series_figure, shared_legend, with_gaps, wrapped
+from qregime.plots.axes import draw_series, series_figure, shared_legend
 from qregime.plots.style import new_figure
 from qregime.releases.comparison_section import changes_answers, changes_sections, changes_sentences
 from qregime.replication.reproduction import Reproduction
@@ -33,7 +33,8 @@ from qregime.report.document import (
     Section,
     Table,
 )
-from qregime.report.wording import ONE_CAUSE_AMONG_SEVERAL, counted, in_words
+from qregime.report.wording import ONE_CAUSE_AMONG_SEVERAL, counted
+from qregime.terms import term_in_words
 
 MOST_SENTENCES = 5
 _SENTENCE_END = re.compile(r"(?<=[a-z0-9%)][.?]) (?=[A-Z])")
@@ -123,7 +124,7 @@ class StudyPage:
             series = own.sample.frame[own.sample.y], own.axis_label, own.shades_recessions
             caption = f"{own.sample.title}: {self.span()}"
             caption += ". On the right, the outlook." if outlook else "."
-            draw = partial(_overview, history or (lambda ax: _series(ax, *series)), outlook)
+            draw = partial(_overview, history or (lambda ax: draw_series(ax, *series)), outlook)
             yield Figure(f"{own.name}-overview", own.dated(caption), draw)
         if answers := self.answers():
             frame = pd.DataFrame(answers).rename(columns=str.capitalize)
@@ -177,7 +178,7 @@ class StudyPage:
             facts.append((name, "; ".join(filter(None, described))))
             origin = _without_folders(record["origin"])
             facts.append(("Origin", f"{origin}; sha256 {record['sha256'][:12]}"))
-        terms = ", ".join(map(in_words, sample.design()[1].columns))
+        terms = ", ".join(map(term_in_words, sample.design()[1].columns))
         facts += [("Analysed", own.axis_label), ("Sample", self.span()), ("Regressors", terms)]
         if choice := sample.lag_choice:
             tried = f"{choice.orders.min()} to {choice.orders.max()}"
@@ -204,8 +205,3 @@ def _overview(history: Callable[[Axes], Any], outlook: Callable[[Axes], Any] | N
     history(left)
     shared_legend(figure, left, *right, columns=5)
     return figure
-
-
-def _series(ax: Axes, values: pd.Series, label: str, recessions: bool) -> None:
-    ax.plot(*with_gaps(values.to_numpy(), values.index), linewidth=0.7, label="Series")
-    ax.set(xlabel=finish_time_axis(ax, values.index, recessions), ylabel=wrapped(label))
