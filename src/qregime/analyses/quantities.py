@@ -26,6 +26,7 @@ class Quantity(NamedTuple):
     count     such as the number of breaks.
     date      ``value`` counts days from 1970, and ``label`` prints it.
     outlook   a forecast quantile; ``term`` names the horizon, and ``label`` the date aimed at.
+    risk      the probability of an event that ``term`` names.
     gain      a forecast's gain over the linear model, in percent.
     ========= ==================================================================================
     """

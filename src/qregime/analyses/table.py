@@ -3,6 +3,7 @@
 from qregime.analyses import (
     breaks,
     distribution,
+    forecast,
     linear,
     linearity,
     location_scale,
@@ -13,6 +14,7 @@ from qregime.analyses import (
 )
 
 ANALYSES = {
+    "forecast": forecast.ANALYSIS,
     "linear": linear.ANALYSIS,
     "slopes": slopes.ANALYSIS,
     "specification": specification.ANALYSIS,
