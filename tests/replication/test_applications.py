@@ -1,10 +1,14 @@
 """The papers' applications on the bundled data, and what the report says of them."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import qregime
+from qregime.analyses.outcomes import Outcome
+from qregime.analyses.study_results import StudyResults
 from qregime.replication import STANDALONE
 from qregime.replication.conclusions import Conclusion, count_marks
 from qregime.replication.escanciano2006 import bridge
@@ -98,7 +102,9 @@ def test_sections_open_with_the_conclusions_and_fold_the_rest(report, studies):
     finding = report.finding(studies["unemployment"]).text
     assert "3 hold and 2 hold in part (with a density estimate inferred" in finding
     assert "23 of 25 estimates lie within a standard error" in finding
-    assert report.finding(studies["gdp"]).text.startswith("Of the paper's 4 conclusions, all hold.")
+    assert report.finding(studies["gdp"]).text.startswith(
+        "Of the 4 conclusions of Wu and Zhou (2014), all hold."
+    )
 
 
 def test_current_data_are_judged_with_and_without_2020(report, studies):
@@ -109,7 +115,7 @@ def test_current_data_are_judged_with_and_without_2020(report, studies):
     assert report.summary()[1].frame["On current data"].iloc[0] == verdict
 
 
-@pytest.mark.parametrize(("scale", "answer"), [(1.0, "No:"), (0.2, "Yes:")])
+@pytest.mark.parametrize(("scale", "answer"), [(1.0, "does not hold"), (0.2, "holds")])
 def test_the_answer_follows_the_data_and_allows_gaps(study, scale, answer):
     values = 3 + 4 * np.random.default_rng(0).standard_normal(300) * np.repeat([1, scale], 150)
     series = pd.Series(values, pd.period_range("1950Q1", periods=300, freq="Q"))
@@ -117,7 +123,7 @@ def test_the_answer_follows_the_data_and_allows_gaps(study, scale, answer):
     own = study("wu2014_current", series, (1, 2))
     report = Reproduction([own], {})
     assert list(own.outcomes["paper"].results) == ["chosen"]
-    assert report.finding(own).text.startswith(answer)
+    assert f"GDP growth changed over time {answer}. " in report.finding(own).text
     assert report.frame.empty
 
 
@@ -134,3 +140,17 @@ def test_marks():
     found = [Conclusion("", checks, "") for checks in ([True], [True, False], [False], [False])]
     assert count_marks(found) == "1 holds, 1 holds in part and 2 do not hold"
     assert count_marks(found[2:]) == "none holds"
+
+
+def test_a_cross_section_is_compared_through_its_ordinary_analyses():
+    generator = np.random.default_rng(0)
+    X = pd.DataFrame(generator.standard_normal((200, 2)), columns=["treated", "black"])
+    product = X["treated"] * X["black"]
+    y, X = 3 * product + generator.standard_normal(200), X.assign(const=1.0)
+    location = qregime.location_scale_test(y, X, product, draws=199)
+    outcomes = {"location_scale": Outcome({"constant: treated x black": location})}
+    own = StudyResults("s", SimpleNamespace(paper="pennsylvania"), None, outcomes, {}, False)
+    report = Reproduction([own], {})
+    ran = report.frame.query("verdict != 'not run'")
+    assert ran[["cell", "same_verdict"]].to_numpy().tolist() == [["treated x black ks", True]]
+    assert list(report.section(own).blocks[0].frame["Verdict"]) == ["holds"]

@@ -13,6 +13,7 @@ from qregime.replication.galvao2009 import designs as galvao2009
 from qregime.replication.galvao2014 import designs as galvao2014
 from qregime.replication.su2009 import designs as su2009
 from qregime.replication.wu2014 import designs as wu2014
+from qregime.replication.wu2014 import narrow_bandwidths
 from qregime.simulation.recursions import BURN_IN, first_order_sample
 
 N = 42
@@ -125,3 +126,29 @@ def test_wu2014_samples(model):
     found, X = wu2014.sample(stream(), model, 0.9, N, 0.3)
     assert_allclose(found, y)
     assert_allclose(X, np.column_stack([np.ones(N), x]))
+
+
+def test_su2009_readings_change_only_what_they_name():
+    printed = su2009.regressor(stream(), N, False)
+    # The regressor's mean is 0.5 / (1 − 0.8), and its deviations are linear in the innovations.
+    wide = su2009.regressor(stream(), N, False, "wide_regressor")
+    assert_allclose(wide - 2.5, 2 * (printed - 2.5))
+    y, x = su2009.quadratic_sample(stream(), N, 1)
+    assert_allclose(su2009.quadratic_sample(stream(), N, 1, reading="no_square")[0], y + x**2 / 2)
+    positive = su2009.linear_sample(stream(), N, 0, 0, "positive_regressor")[1]
+    assert_allclose(positive, stream().chisquare(3, N) / 3)
+
+
+def test_wu2014_narrow_width_is_the_least_volatile():
+    n, tau = 300, 0.5
+    y, X = wu2014.sample(stream(), "IV", tau, n)
+    residuals = qregime.quantile_regression(y, X, tau).residuals[0]
+    sums = np.cumsum((tau - (residuals <= 0))[:, None] * X, axis=0)[:, :, None] / math.sqrt(n)
+    first, widths, criterion = int(n / math.log(n)) - 1, np.linspace(0.01, 0.05, 100), []
+    for width in widths:
+        kernel = np.exp(-0.5 * (residuals / width) ** 2) / (width * math.sqrt(2 * math.pi))
+        sandwiches = np.cumsum(kernel[:, None, None] * X[:, :, None] * X[:, None], axis=0) / n
+        path = np.linalg.pinv(sandwiches[first:]) @ sums[first:]
+        criterion.append(np.linalg.norm(path - path[-1], axis=1).max())
+    best = min(range(3, 97), key=lambda k: np.std(criterion[k - 3 : k + 4]))
+    assert narrow_bandwidths.least_volatile_width(y, X, tau) == widths[best]

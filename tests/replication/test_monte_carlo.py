@@ -178,7 +178,7 @@ def test_page_from_saved_results(results):
     assert not tables["conclusions"]["Evidence"].str.contains("nan").any()
     assert tables["matches"].loc["All"].iloc[:3].sum() == len(frame)
     assert sum(own.size for name, own in tables.items() if "-table-" in name) == 2 * len(frame)
-    assert tables["galvao2009-table-1"].loc["τ = 0.25", ("average, α = 0.05", "paper")] == "0.026"
+    assert tables["galvao2009-table-1"].loc["τ = 0.25", ("ave, α = 0.05", "paper")] == "0.026"
     assert "fewer replications" in blocks_of(page, Notice)[0].text
     figures = blocks_of(page, Figure)
     assert len(figures) == 5 + 1 + 3

@@ -1,19 +1,16 @@
 """Sentences and tables that set any application's published numbers beside ours."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
 from qregime.analyses.study_results import StudyResults
 from qregime.plots.axes import series_figure
-from qregime.replication.labels import in_words
+from qregime.replication.labels import cell_words
 from qregime.report.document import Block, Bullets, Figure, Paragraph, Table
 from qregime.report.formatting import format_column
 from qregime.report.wording import counted, listed
-
-DIFFERS = "† Ours differs from the published number by more than rounding and simulation error."
 
 
 def tally(comparison: pd.DataFrame) -> str:
@@ -32,46 +29,41 @@ def tally(comparison: pd.DataFrame) -> str:
 
 
 def comparison_table(name: str, caption: str, rows: pd.DataFrame) -> Table:
-    frame = pd.DataFrame(
-        {
-            "Number": list(map(_place, rows["table"], rows["cell"])),
-            "Published": rows["published"].to_numpy(),
-            "Ours": rows["ours"].to_numpy(),
-            "Tolerance": rows["tolerance"].to_numpy(),
-            "Verdict": rows["verdict"].to_numpy(),
-            "Gap in standard errors": rows["gap_se"].to_numpy(),
-            "Same verdict at 5%": rows["same_verdict"].map({True: "yes", False: "no"}).to_numpy(),
-        }
-    )
-    formats = dict.fromkeys(("Published", "Ours", "Tolerance"), ".4f")
+    frame = rows[["table", "cell", "published", "ours", "tolerance", "verdict", "gap_se"]]
+    frame = frame.assign(same_verdict=rows["same_verdict"].map({True: "yes", False: "no"}))
+    formats = dict.fromkeys(("published", "ours", "tolerance"), ".4f") | {"gap_se": ".1f"}
     note = (
         "An estimate's gap is in its published standard errors, and a simulated number's in those "
         "of the two simulations. A dash marks what was not run, or does not apply."
     )
-    formats["Gap in standard errors"] = ".1f"
-    return Table(name, caption, frame, formats, note, collapsed=True)
+    frame = frame.reset_index(drop=True)
+    return Table(name, caption, frame, formats, note, collapsed=True, words=cell_words)
+
+
+def published_exhibit(name: str, caption: str, frame: pd.DataFrame, note: str) -> Table:
+    """For a frame from `beside`."""
+    note += " † Ours differs from the published number by more than rounding and simulation error."
+    return Table(name, caption, frame, note=note, collapsed=True, words=cell_words)
 
 
 def _place(table: str, cell: str) -> str:
     is_table = table.isdigit() or table.isupper()
-    return f"Table {table}, {in_words(cell)}" if is_table else f"Text, {in_words(cell)}"
+    return f"Their {f'table {table}' if is_table else 'text'}: {cell_words(cell)}"
 
 
-def beside(
-    rows: pd.DataFrame, groups: Mapping[str, str], columns: Mapping[str, Any]
-) -> pd.DataFrame:
+def beside(rows: pd.DataFrame, groups: Mapping[str, str], cells: Iterable[str]) -> pd.DataFrame:
     """A published row above ours, with the decimals that each column is mostly printed to.
 
-    ``groups`` maps a label to its cells' prefix, and ``columns`` the rest of a cell to its head.
+    ``groups`` maps a label to the prefix of its ``cells``.
     """
     known, table = rows.set_index("cell"), {}
-    for cell, head in columns.items():
+    for cell in cells:
         own = known.reindex([prefix + cell for prefix in groups.values()])
         digits = f".{own['decimals'].mode().max():.0f}f"
         pairs = own[["published", "ours"]].to_numpy().ravel()
         marks = [mark for verdict in own["verdict"] for mark in ("", "†" * (verdict == "differs"))]
         texts = zip(pairs, format_column(pairs, digits), marks, strict=True)
-        table[head] = [None if pd.isna(value) else text + mark for value, text, mark in texts]
+        table[cell.replace("_", " ")] = [None if pd.isna(v) else text + m for v, text, m in texts]
     return pd.DataFrame(table, pd.MultiIndex.from_product([list(groups), ["published", "ours"]]))
 
 
@@ -79,7 +71,7 @@ def causes(comparison: pd.DataFrame) -> Iterator[Block]:
     items = []
     for cause, rows in comparison[comparison["verdict"] != "match"].groupby("cause", sort=False):
         places = list(map(_place, rows["table"], rows["cell"]))
-        lead = "; ".join(places) if len(places) < 3 else f"{places[0]}, and {len(places) - 1} more"
+        lead = ". ".join(places) if len(places) < 3 else f"{places[0]}, and {len(places) - 1} more"
         items.append(Paragraph(str(cause), f"{lead}."))
     if items:
         yield Paragraph("reproduction.csv has the details of each number.", "Where we differ.")

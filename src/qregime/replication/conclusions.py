@@ -48,4 +48,5 @@ def conclusions_frame(conclusions: Iterable[Conclusion]) -> pd.DataFrame:
 
 def conclusions_table(name: str, conclusions: Iterable[Conclusion], note: str) -> Table:
     caption = "The paper's conclusions, judged on our numbers."
-    return Table(name, caption, conclusions_frame(conclusions), note=f"{HOW_MARKED} {note}".strip())
+    note = f"{HOW_MARKED} {note}".strip()
+    return Table(name, caption, conclusions_frame(conclusions), note=note, prose=True)

@@ -1,10 +1,12 @@
-"""The cells of data/published, in words."""
+"""The cells of data/published, as readers see them."""
 
-_WORDS = {
+import re
+from typing import Any
+
+_SYMBOLS = {
     "tau": "τ",
     "lambda": "λ",
     "pi": "π",
-    "eps": "ε",
     "d1": "δ₁",
     "d2": "δ₂",
     "level": "α",
@@ -14,21 +16,36 @@ _WORDS = {
     "dw": "DW",
     "sq": "SQ",
     "ls": "least squares",
-    "sup": "supremum",
-    "ave": "average",
-    "low": "low regime",
-    "high": "high regime",
-    "const": "constant",
-    "lag1": "lag 1",
-    "se": "standard error",
-    "p": "p-value",
-    "x": "×",
-    "block_length": "block length",
-    **{f"critical_{level}": f"{level}% critical value" for level in (10, 5, 1)},
+}
+_WORDS: dict[str, Any] = {
+    r"\bsup\b": "supremum",
+    r"\bave\b": "average",
+    r"\b(low|high)\b": r"\1 regime,",
+    r"\bconst\b": "constant",
+    r"\blag(\d)": r"lag \1",
+    r" se$": " (s.e.)",
+    r" p$": " p-value",
+    r" x ": " × ",
+    r"\bcritical[ _](\d+)": r"\1% critical value",
+    r"\bc\.v\.": "critical value",
+    r"^gap_se$": "gap in standard errors",
+    r"^same_verdict$": "same verdict at 5%",
+    r"_": " ",
+    r"\btau=(\S+) ": r"τ = \1, ",
+    r"\b(ks|cvm)$": lambda found: _SYMBOLS[found[1]],
 }
 
 
-def in_words(cell: str) -> str:
-    terms = (term.partition("=") for term in cell.split())
-    words = (_WORDS.get(key, key) + (f" = {value}" if value else "") for key, _, value in terms)
-    return ", ".join(words).replace(", ×,", " ×")
+def in_symbols(label: str) -> str:
+    """A row or column of a table of rejection rates."""
+    terms = (term.partition("=") for term in label.split())
+    return ", ".join(
+        _SYMBOLS.get(key, key) + (f" = {value}" if value else "") for key, _, value in terms
+    )
+
+
+def cell_words(label: str) -> str:
+    """Spells out the abbreviations in a label, and leaves any other text alone."""
+    for pattern, words in _WORDS.items():
+        label = re.sub(pattern, words, label)
+    return label

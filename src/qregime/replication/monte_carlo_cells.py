@@ -11,6 +11,7 @@ from qregime.replication.application_cells import UNKNOWN
 from qregime.replication.monte_carlo_review import SimulationReview
 from qregime.replication.paper import reading_of
 from qregime.replication.published import KEY, published_rates
+from qregime.report.wording import counted
 
 COLUMNS = [*KEY, "published", "ours", "tolerance", "verdict", "reason", "gap_se", "matches_under"]
 
@@ -115,6 +116,10 @@ def _causes(cell: Any, review: SimulationReview, readings: pd.DataFrame) -> list
     for other in readings.to_dict("records"):
         phrase = review.readings[other["reading"]].phrase
         rate = f"With {phrase} it is {other['ours']:.{cell.decimals}f}"
+        if other["failed"]:
+            rate += (
+                f" (leaving out {counted(int(other['failed']), 'sample')} that the test refused)"
+            )
         is_closer = abs(other["ours"] - cell.published) < abs(cell.ours - cell.published) / 2
         if other["reading"] == cell.matches_under:
             return [f"{rate}, which matches. That reading was inferred from the tables."]

@@ -14,7 +14,7 @@ from qregime.replication.conclusions import (
     conclusions_frame,
     count_marks,
 )
-from qregime.replication.labels import in_words
+from qregime.replication.labels import cell_words, in_symbols
 from qregime.replication.monte_carlo_cells import Comparison, compare_papers, reproduction_frame
 from qregime.replication.monte_carlo_review import LEAST_SIZE, MOST_SIZE, Rates
 from qregime.report.document import (
@@ -77,6 +77,7 @@ def _conclusions(papers: list[Comparison]) -> Iterator[Block]:
         frame.droplevel(1).rename_axis("Paper"),
         note=f"{HOW_MARKED} Rates are at the 5% level, averaged over the designs concerned. A size "
         f"from {percent(LEAST_SIZE)} to {percent(MOST_SIZE)} counts as close to 5%.",
+        prose=True,
     )
 
 
@@ -154,7 +155,7 @@ def _table(own: Comparison, table: str) -> Table:
     decimals = cells["decimals"].iloc[0]
     columns: dict[tuple[str, str], list[str | None]] = {}
     for column, some in cells.groupby("column", sort=False):
-        head = in_words(str(column))
+        head = in_symbols(str(column))
         columns[head, "paper"] = [f"{value:.{decimals}f}" for value in some["published"]]
         columns[head, "ours"] = [
             None if verdict == "not run" else f"{value:.{decimals}f}" + "*" * (verdict == "differs")
@@ -165,9 +166,10 @@ def _table(own: Comparison, table: str) -> Table:
         f"{own.paper}-table-{table}",
         f"{PAPERS[own.paper].title}, table {table}: {own.review.tables[table]}; "
         f"{cells['matches'].sum()} of {len(cells)} match.",
-        pd.DataFrame(columns, index=[in_words(row) for row in cells["row"].unique()]),
+        pd.DataFrame(columns, index=[in_symbols(row) for row in cells["row"].unique()]),
         note=f"Rejection rates{unit}. A star marks one that differs from the paper's.",
         collapsed=True,
+        words=cell_words,
     )
 
 

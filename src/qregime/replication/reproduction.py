@@ -11,8 +11,6 @@ from qregime.replication import PAPERS, review_module
 from qregime.replication.application_cells import COLUMNS, ApplicationReview, compare
 from qregime.replication.application_sections import causes, comparison_table, tally
 from qregime.replication.conclusions import (
-    FAILS,
-    HOLDS,
     HOW_MARKED,
     Conclusion,
     conclusions_frame,
@@ -37,8 +35,12 @@ class _Reviewed:
     skipped: Sequence[str] = ()
 
     @property
+    def authors(self) -> str:
+        return PAPERS[self.paper].title
+
+    @property
     def title(self) -> str:
-        return f"{PAPERS[self.paper].title}, {self.review.subject}"
+        return f"{self.authors}, {self.review.subject}"
 
     @property
     def caveat(self) -> str:
@@ -79,7 +81,7 @@ class Reproduction:
         text = tally(found.comparison)
         if some := found.conclusions.get(""):
             count = counted(len(some), "conclusion")
-            text = f"Of the paper's {count}, {count_marks(some)}{found.caveat}. {text}"
+            text = f"Of the {count} of {found.authors}, {count_marks(some)}{found.caveat}. {text}"
         return Paragraph(text, "Does it reproduce the paper?")
 
     def section(self, own: StudyResults) -> Section:
@@ -112,6 +114,7 @@ class Reproduction:
             "papers-conclusions",
             "The papers' main conclusions, judged on our numbers.",
             pd.DataFrame(rows, columns=heads),
+            prose=True,
         )
         return [Paragraph(text, "Do the papers' conclusions hold?"), table]
 
@@ -154,31 +157,30 @@ def _reviewed(
 
 def _still_holds(own: StudyResults, found: _Reviewed) -> str:
     if not found.conclusions:
-        return f"Not tested. {' '.join(found.skipped)}"
+        return f"The finding of {found.authors} was not tested. {' '.join(found.skipped)}"
     marks = {conclusions[0].mark for conclusions in found.conclusions.values()}
-    answer = "Yes" if marks == {HOLDS} else "No" if marks == {FAILS} else "In part"
     either = ", with 2020 or without" if len(found.conclusions) > len(marks) else ""
     claim = found.review.claim[0].lower() + found.review.claim[1:]
     last = own.sample.frame.index[-1:].astype(str)[0]
-    text = f"{answer}: on data to {last}, its finding that {claim} {found.main_mark}{either}."
+    finding = f"the finding of {found.authors} that {claim}"
+    text = f"On data to {last}, {finding} {found.main_mark}{either}."
     others = {name: count_marks(some[1:]) for name, some in found.conclusions.items()}
     rest = "; ".join(f"{name}, {marks}" for name, marks in others.items())
     if len(set(others.values())) == 1:
         rest = f"{next(iter(others.values()))}{' either way' * (len(others) > 1)}"
-    return f"{text} Of its other conclusions, {rest}."
+    return f"{text} Of its other conclusions{found.caveat}, {rest}."
 
 
 def _conclusions_table(name: str, found: _Reviewed) -> Table:
     note = f"Tests are at 5%. {found.review.choices}"
     if "" in found.conclusions:
         return conclusions_table(name, found.conclusions[""], note)
-    frames = {
-        treatment.capitalize(): conclusions_frame(conclusions).set_index("Conclusion")
-        for treatment, conclusions in found.conclusions.items()
-    }
+    frames = {name: conclusions_frame(some) for name, some in found.conclusions.items()}
+    frame = pd.concat(frames, names=["Sample", "order"]).sort_index(level=1, sort_remaining=False)
+    frame = frame.reset_index()[["Conclusion", "Sample", "Verdict", "Evidence"]]
     note = f"{HOW_MARKED} {note} Leaving out 2020 also drops the rows that need it as a lag."
     caption = "The paper's conclusions, judged on current data."
-    return Table(name, caption, pd.concat(frames, axis=1), note=note)
+    return Table(name, caption, frame, note=note, prose=True)
 
 
 def _details(found: _Reviewed, own: StudyResults | None) -> list[Block]:

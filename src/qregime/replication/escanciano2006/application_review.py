@@ -7,6 +7,8 @@ import pandas as pd
 
 from qregime.analyses.outcomes import Outcome
 from qregime.analyses.rows import variants
+from qregime.constants import SIGNIFICANCE
+from qregime.inference.result import LEVELS
 from qregime.replication.application_cells import (
     UNKNOWN,
     ApplicationReview,
@@ -14,17 +16,16 @@ from qregime.replication.application_cells import (
     compare,
     quantile_noise,
 )
-from qregime.replication.application_sections import DIFFERS, beside
+from qregime.replication.application_sections import beside, published_exhibit
 from qregime.replication.conclusions import Conclusion
 from qregime.replication.escanciano2006 import bridge
-from qregime.replication.labels import in_words
+from qregime.replication.labels import cell_words
 from qregime.replication.published import published_table
-from qregime.report.document import Block, Table
-from qregime.report.wording import SIGNIFICANCE, listed, p_equals
+from qregime.report.document import Block
+from qregime.report.wording import listed, p_equals
 
 BRIDGE_CLAIM = "The location-scale tests have the tabulated critical values"
 PENNSYLVANIA_CLAIM = "The linear quantile model of the duration of unemployment is misspecified"
-LEVELS = (0.1, 0.05, 0.01)
 SMOOTHED = (
     "We simulate the bridge exactly on the grid; the paper cuts its series expansion off at 1,000 "
     "terms, which smooths the paths."
@@ -49,18 +50,18 @@ def _bridge_conclusions(tables: Mapping[str, Mapping[str, float]]) -> Iterator[C
 
 
 def _bridge_exhibits(_results: Any, _study: None, comparison: pd.DataFrame) -> Iterator[Block]:
-    heads = {f"{level:g}": f"{level:.0%}" for level in LEVELS}
     for table, name in bridge.TABLES.items():
         rows = comparison[comparison["table"] == table]
         grids = dict.fromkeys(cell.rpartition(" ")[0] for cell in rows["cell"])
-        groups = {in_words(grid): f"{grid} level=" for grid in grids}
-        frame = pd.DataFrame(beside(rows, groups, heads).unstack()).reindex(list(groups))
-        yield Table(
+        groups = {grid.replace(" eps=", ", ε="): f"{grid} level=" for grid in grids}
+        frame = beside(rows, groups, map(str, LEVELS)).set_axis(
+            [f"{a:.0%}" for a in LEVELS], axis=1
+        )
+        yield published_exhibit(
             f"escanciano2006-table-{table.lower()}",
             f"Their table {table}: critical values of the {name} location-scale test.",
-            frame.reindex(columns=["published", "ours"], level=1).rename_axis("Grid"),
-            note=f"A grid has m quantiles from ε to 1 − ε. {DIFFERS}",
-            collapsed=True,
+            pd.DataFrame(frame.unstack(sort=False)).rename_axis("Grid"),
+            "A grid has m quantiles from ε to 1 − ε.",
         )
 
 
@@ -97,7 +98,7 @@ def _pennsylvania_conclusions(outcomes: Mapping[str, Outcome]) -> Iterator[Concl
         yield Conclusion(
             "The covariates do more than shift the distribution",
             [test.pvalue <= SIGNIFICANCE for test in tests.values()],
-            listed(f"{p_equals(test.pvalue)} ({in_words(cell)})" for cell, test in tests.items()),
+            listed(f"{p_equals(test.pvalue)} ({cell_words(cell)})" for cell, test in tests.items()),
         )
 
 

@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from qregime.analyses.sample import Sample
+from qregime.constants import SIGNIFICANCE
 from qregime.replication.application_cells import UNKNOWN, ApplicationReview, Ours, pvalue_noise
 from qregime.replication.conclusions import Conclusion
 from qregime.replication.galvao2009.designs import DRAWS
 from qregime.replication.galvao2009.exhibits import exhibits
 from qregime.replication.published import published_table
 from qregime.report.formatting import format_column, format_pvalue
-from qregime.report.wording import SIGNIFICANCE, listed, p_equals
+from qregime.report.wording import listed, p_equals
 from qregime.simulation.rejections import both_functionals
 
 CLAIM = "The quantiles of unemployment growth switch at a threshold"
@@ -28,6 +29,8 @@ OTHER_DATA = (
 )
 WITHIN_AN_ERROR = "The gap is less than a standard error, and the authors' data are not these data."
 CRITICAL_T = 1.96
+# The 95% point of the likelihood ratio for a least-squares threshold (Hansen, 2000).
+HANSEN_LIMIT = 7.35
 
 
 def conclusions(results: Mapping[str, Any]) -> Iterator[Conclusion]:
@@ -82,11 +85,12 @@ def cells(results: Mapping[str, Any], sample: Sample) -> Iterator[Ours]:
     for row in results["at_published"].itertuples():
         cell = f"tau={row.tau:g} {row.term}"
         yield from _estimate("4", cell, row.coef, row.std_error, *_misprint(sample, row))
-    excess = results["mean_at_published"].loss / mean.loss - 1
-    yield _threshold("3", "threshold", mean.threshold, excess)
-    excesses = results["published_loss"].loss / search.loss - 1
-    for tau, value, excess in zip(search.taus, search.threshold, excesses, strict=True):
-        yield _threshold("4", f"tau={tau:g} threshold", value, excess)
+    limit = mean.loss * (1 + HANSEN_LIMIT / mean.n)
+    theirs = results["mean_at_published"].loss
+    yield _threshold("3", "threshold", mean.threshold, mean.loss, theirs, limit)
+    losses = zip(search.loss, results["published_loss"].loss, search.interval_loss, strict=True)
+    for tau, value, own in zip(search.taus, search.threshold, losses, strict=True):
+        yield _threshold("4", f"tau={tau:g} threshold", value, *own)
     yield from _pvalues("3", "", results["mean_wald"])
     yield from _pvalues("4", "joint ", results["wald"])
 
@@ -131,12 +135,15 @@ def _misprint(sample: Sample, row: Any) -> tuple[str, ...]:
     )
 
 
-def _threshold(table: str, cell: str, value: float, excess: float) -> Ours:
-    if excess < 1e-9:
+def _threshold(
+    table: str, cell: str, value: float, least: float, theirs: float, limit: float
+) -> Ours:
+    """By the loss at our threshold, at the published one, and at the 95% interval's limit."""
+    if (excess := theirs / least - 1) < 1e-9:
         return Ours(table, cell, value, "The published threshold splits these data as ours does.")
     detail = f"The loss at the published threshold is {100 * excess:.2g}% above the least."
-    flat = "The published threshold's loss is within 1% of the least, so other data can move it."
-    return Ours(table, cell, value, flat if excess < 0.01 else UNKNOWN, detail)
+    flat = "The published threshold lies in our 95% confidence set, so these data allow it too."
+    return Ours(table, cell, value, flat if theirs <= limit else UNKNOWN, detail)
 
 
 def _pvalues(table: str, prefix: str, result: Any) -> Iterator[Ours]:

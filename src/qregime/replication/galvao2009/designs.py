@@ -1,5 +1,6 @@
 """Galvao, Montes-Rojas and Olmo (2009), §4: tables 1 and 2, and figure 1."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -71,7 +72,9 @@ def hybrid_thresholds(fit: qregime.ThresholdFit, y: Floats, X: Floats, q: Floats
 def estimation(generator: Generator) -> Outcomes:
     """The three estimators' squared errors."""
     sample = first_order_sample(switching_series(generator, N))
-    fit = qregime.threshold_regression(*sample, FIGURE_TAUS, TRIM, se=None)
+    # Only the thresholds are used, so it does not matter that the fitted quantiles cross.
+    with warnings.catch_warnings(action="ignore", category=qregime.QRegimeWarning):
+        fit = qregime.threshold_regression(*sample, FIGURE_TAUS, TRIM, se=None)
     least_squares = qregime.mean_threshold_regression(*sample, TRIM).threshold
     estimates = {
         "quantile": fit.threshold,

@@ -9,27 +9,22 @@ import pandas as pd
 from qregime.analyses.study_results import StudyResults
 from qregime.plots import fits, processes
 from qregime.replication.application_sections import (
-    DIFFERS,
     beside,
     comparison_table,
+    published_exhibit,
     series_exhibit,
 )
 from qregime.replication.galvao2009.designs import TAUS
-from qregime.report.document import Block, Figure, Table
+from qregime.report.document import Block, Figure
 
-HEADS = {
-    f"{regime} {term}{error}": (f"{regime.capitalize()} regime, {name}", kind)
-    for regime in ("low", "high")
-    for term, name in (("const", "constant"), ("lag1", "lag 1"))
-    for error, kind in (("", "estimate"), (" se", "s.e."))
-} | {
-    "threshold": ("Threshold", "estimate"),
-    "sup p": ("p-value", "supremum"),
-    "ave p": ("p-value", "average"),
-}
+TERMS = ("const", "const se", "lag1", "lag1 se")
+CELLS = [
+    *(f"{regime} {term}" for regime in ("low", "high") for term in TERMS),
+    *("threshold", "sup p", "ave p"),
+]
 NOTE = (
     "Our coefficients and standard errors (s.e.) are fitted at the published threshold; our "
-    f"threshold is the best of all that leave 10% of the rows in each regime. {DIFFERS}"
+    "threshold is the best of all that leave 10% of the rows in each regime."
 )
 
 
@@ -37,16 +32,16 @@ def exhibits(
     results: Mapping[str, Any], own: StudyResults, comparison: pd.DataFrame
 ) -> Iterator[Block]:
     tables, name, units = dict(list(comparison.groupby("table"))), own.name, own.sample.units
-    frame = beside(tables["3"], {"Mean": ""}, HEADS).droplevel(0).rename_axis("Source")
+    frame = beside(tables["3"], {"Mean": ""}, CELLS).droplevel(0).rename_axis("Source")
     caption = "Their table 3: least squares."
-    yield Table(f"{name}-paper-table-3", caption, frame, note=NOTE, collapsed=True)
+    yield published_exhibit(f"{name}-paper-table-3", caption, frame, NOTE)
     groups = {f"{tau:g}": f"tau={tau:g} " for tau in TAUS} | {"joint": "joint "}
-    frame = beside(tables["4"], groups, HEADS).rename_axis(["τ", "Source"])
+    frame = beside(tables["4"], groups, CELLS).rename_axis(["τ", "Source"])
     caption, note = (
         "Their table 4: the threshold model.",
         f"{NOTE} The joint test has only p-values.",
     )
-    yield Table(f"{name}-paper-table-4", caption, frame, note=note, collapsed=True)
+    yield published_exhibit(f"{name}-paper-table-4", caption, frame, note)
     yield comparison_table(f"{name}-paper-text", "Numbers in their text.", tables["text"])
     yield series_exhibit(own, 2, "the series", own.sample.frame[own.sample.y])
     yield Figure(

@@ -22,7 +22,7 @@ def _experiments() -> Iterator[Experiment]:
         yield experiment("wu2014.designs:power", FIGURE_REPLICATIONS, cost, model=model, jump=jump)
     for model, tau, n in sizes:
         settings = {"model": model, "tau": tau, "n": n, "reading": "narrow_bandwidths"}
-        yield experiment("wu2014.narrow_bandwidths:size", 2000, 8 + n / 38, **settings)
+        yield experiment("wu2014.narrow_bandwidths:size", 1000, 8 + n / 38, **settings)
 
 
 PAPER = Paper(

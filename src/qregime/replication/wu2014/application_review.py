@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from qregime.analyses.sample import Sample
+from qregime.constants import SIGNIFICANCE
 from qregime.core.arrays import Floats
 from qregime.replication.application_cells import UNKNOWN, ApplicationReview, Ours, quantile_noise
 from qregime.replication.conclusions import Conclusion
@@ -14,7 +15,7 @@ from qregime.replication.published import published_table
 from qregime.replication.wu2014.application import DRAWS, TAUS
 from qregime.replication.wu2014.exhibits import exhibits
 from qregime.report.formatting import format_pvalue
-from qregime.report.wording import SIGNIFICANCE, listed, p_equals
+from qregime.report.wording import listed, p_equals
 
 CLAIM = "The quantiles of GDP growth changed over time"
 TUNING = "Minimum volatility chooses among candidates, and the paper does not give its own."

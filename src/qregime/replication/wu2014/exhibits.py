@@ -12,12 +12,12 @@ from qregime.analyses.study_results import StudyResults
 from qregime.plots import processes
 from qregime.plots.style import BAND, OURS, REFERENCE, new_figure
 from qregime.replication.application_sections import (
-    DIFFERS,
     beside,
     comparison_table,
+    published_exhibit,
     series_exhibit,
 )
-from qregime.replication.labels import in_words
+from qregime.replication.labels import cell_words
 from qregime.replication.wu2014.application import TAUS
 from qregime.report.cells import tau_index
 from qregime.report.document import Block, Figure, PValue, Table
@@ -25,7 +25,7 @@ from qregime.report.document import Block, Figure, PValue, Table
 JOINT_CELLS = ("statistic", "critical_10", "critical_5", "critical_1", "block_length")
 NOTE = (
     "The scale is theirs: √n times the statistic, with growth as a fraction. Our critical values "
-    f"use the printed bandwidths, not our own choices beside them. {DIFFERS}"
+    "use the printed bandwidths, not our own choices beside them."
 )
 
 
@@ -33,23 +33,21 @@ def exhibits(
     results: Mapping[str, Any], own: StudyResults, comparison: pd.DataFrame
 ) -> Iterator[Block]:
     tables, name = dict(list(comparison.groupby("table"))), own.name
-    root, heads = (
-        math.sqrt(results["printed"].n),
-        {c: in_words(c).capitalize() for c in JOINT_CELLS},
-    )
+    root = math.sqrt(results["printed"].n)
     groups = {f"{tau:g}": f"tau={tau:g} " for tau in TAUS}
-    frame = beside(tables["4"], groups, heads | {"bandwidth": "Bandwidth"})
+    frame = beside(tables["4"], groups, [*JOINT_CELLS, "bandwidth"])
     caption, frame = "Their table 4: the gradient test.", frame.rename_axis(["τ", "Source"])
-    yield Table(f"{name}-paper-table-4", caption, frame, note=NOTE, collapsed=True)
-    frame = beside(tables["5"], {"joint": ""}, heads).droplevel(0).rename_axis("Source")
+    yield published_exhibit(f"{name}-paper-table-4", caption, frame, NOTE)
+    frame = beside(tables["5"], {"joint": ""}, JOINT_CELLS).droplevel(0).rename_axis("Source")
     caption = "Their table 5: all nine quantiles."
-    yield Table(f"{name}-paper-table-5", caption, frame, note=NOTE, collapsed=True)
+    yield published_exhibit(f"{name}-paper-table-5", caption, frame, NOTE)
     yield Table(
         f"{name}-paper-own-bandwidths",
         "Tables 4 and 5 with our own minimum-volatility bandwidths.",
         _own_bandwidths(results, root),
         note="Least and greatest are over every choice of signs for the zero residuals.",
         collapsed=True,
+        words=cell_words,
     )
     yield comparison_table(f"{name}-paper-text", "Numbers in their text.", tables["text"])
     yield series_exhibit(own, 4, "the series", own.sample.frame[own.sample.y])
@@ -77,7 +75,7 @@ def _own_bandwidths(results: Mapping[str, Any], root: float) -> pd.DataFrame:
         row |= {("Statistic", "least"): low, ("Statistic", "greatest"): high}
         row["Printed bandwidths", "p-value"] = PValue(printed.pvalue)
         for level, value in chosen.critical_values.items():
-            row["Our bandwidths", f"{level:.0%} critical value"] = root * value
+            row["Our bandwidths", f"{level:.0%} c.v."] = root * value
         rows.append(row | {("Our bandwidths", "p-value"): PValue(chosen.pvalue)})
     frame = pd.DataFrame(rows, pd.Index([*tau_index(TAUS), "joint"], name="τ"))
     return frame.set_axis(pd.MultiIndex.from_tuples(list(rows[0])), axis=1)

@@ -25,8 +25,9 @@ def least_volatile_width(y: Floats, X: Floats, tau: float) -> float:
     residuals = qregime.quantile_regression(y, X, tau, se=None).residuals
     gradients = (tau - (residuals.T <= 0)) * X
     sums = floats(np.cumsum(gradients, axis=0)[int(n / math.log(n)) - 1 :] / math.sqrt(n))
+    rows, metric = floats(X), np.eye(p)
     criterion = [
-        largest_deviation(floats(X), densities, sums, np.eye(p), SINGULAR, False)
+        largest_deviation(rows, densities, sums, metric, SINGULAR, False)
         for densities in gaussian_densities(residuals, CANDIDATES)
     ]
     volatility = sliding_window_view(criterion, 2 * NEIGHBOURS + 1).var(axis=-1)

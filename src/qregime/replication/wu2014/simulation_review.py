@@ -8,7 +8,7 @@ from matplotlib.figure import Figure as Drawing
 
 from qregime.plots.style import REFERENCE, new_figure
 from qregime.replication.conclusions import Conclusion
-from qregime.replication.labels import in_words
+from qregime.replication.labels import in_symbols
 from qregime.replication.monte_carlo_review import (
     MOST_SIZE,
     Rates,
@@ -63,7 +63,7 @@ def _draw_power(points: pd.DataFrame) -> Drawing:
     ax.axhline(5, color=REFERENCE, linewidth=0.6)
     for (series, own), line in zip(points.groupby("series"), ("o-", "o--"), strict=False):
         rates, margins = 100 * own["mean"], 200 * own["std_error"].fillna(0)
-        label = in_words(str(series))
+        label = in_symbols(str(series))
         ax.errorbar(own["x"], rates, margins, fmt=line, elinewidth=0.6, ms=3, label=label)
     ax.set(xlabel="Jump in the slope, δ", ylabel="Rejections, %", ylim=(0, 103))
     ax.legend(loc="upper left")
@@ -85,7 +85,8 @@ REVIEW = SimulationReview(
     {
         "narrow_bandwidths": Reading(
             "candidate bandwidths from 0.01 to 0.05",
-            "That is the range of the paper's application. It is run for table 2 alone.",
+            "That is the range of the paper's application. It is run for table 2 alone, with "
+            "1,000 replications, which widens the tolerance by a fifth.",
         )
     },
     exhibits=_exhibits,
