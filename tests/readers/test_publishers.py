@@ -9,6 +9,8 @@ from support.reading import assert_same, read_path
 
 from qregime.data.readers import read_columns
 
+pytestmark = pytest.mark.filterwarnings("ignore:The xlrd engine is deprecated")
+
 
 @pytest.fixture
 def folder(samples):

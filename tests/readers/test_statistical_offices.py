@@ -102,6 +102,11 @@ KEYS = "freq,geo\\TIME_PERIOD\t2001 \t2002 \t2003 \nA,AT\t1 e\t2 bp\t3 \nA,BE\t:
         (AVERAGES.replace("M13", "Annual"), {}, MONTHS),
         (CLEAN.replace("2001-02", "Annual average,9\n2001-02"), {}, MONTHS),
         ("d,x\n2001,9\n2001Q4,1\n2002,9\n2002Q1,2", {}, "2001-10-01=1 2002-01-01=2"),
+        ("Period,x\n2001,9\nJan,1\nFeb,2\nMar,3\n2002,9\nJan,", {}, MONTHS),
+        ("Period,x\n2001 Q1,1\nQ2,2\nQ3,3", {}, QUARTERS),
+        ("Updated,2004-05-06\nTIME,2001-01,2001-02,2001-03\nAland,1,2,3", {}, MONTHS),
+        (long("KEY,TIME_PERIOD,OBS_VALUE,DECIMALS", "Z.A,200{n},{n},0"), {"column": "Z.A"}, YEARS),
+        (long("Date A,a,Date B,b", "199{n}Q1,7,2001Q{n},{n}"), {"column": "b"}, QUARTERS),
         (STACKED, {"frequency": "Q"}, QUARTERS),
         (STACKED, {"frequency": "A", "column": "ZZAA"}, YEARS),
         (HALVES, {"frequency": "A"}, YEARS),
@@ -170,6 +175,12 @@ def test_layouts(text, options, expected):
         (long("year,group,x", "200{n},T1,1", "200{n},T2,2", "200{n},T3,3"), {}, "'group=T1'"),
         (STACKED, {}, "`frequency` to one of 'A', 'Q'"),
         (STACKED, {"frequency": "M"}, "`frequency` to one of 'A', 'Q'"),
+        ("Period,x\nNov,1\nDec,2\n2001,9\nJan,1\nFeb,2\n2002,9", {}, "no rows with dates"),
+        (
+            long("x,2001-01-02 09:00,2001-01-02 10:00,2001-01-02 11:00", "a{n},1,2,3"),
+            {"column": "a1"},
+            "intraday",
+        ),
         (HALVES, {}, "Half-years are not analysed. Set `frequency` to one of 'A'"),
         (MERGED, {"column": "Rate"}, r"fits 2 columns.*'Aland \| Rate', 'Bland \| Rate'"),
         (long("d,10 year,3 month", "200{n},1,2"), {"column": 3}, "no column '3'"),
@@ -197,6 +208,7 @@ def test_what_was_left_out_or_assumed_is_noted():
         "Annual figures among the others were left out: 1, from line 5" in read(AVERAGES).notes[0]
     )
     assert "e (1 of 3), bp (1 of 3)" in read(KEYS, column="AT").notes[0]
+    assert "also spans 'Bland | Rate'" in read(MERGED, column="Bland").notes[0]
     assert "for the column 'Real GDP'" in read("d,Real GDP\n2001,1", column="gdp").notes[0]
 
 

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from qregime.data.read_options import ReadOptions
-from qregime.data.readers.date_columns import STAMP, is_date_name, is_part, mentions_dates
+from qregime.data.readers.date_columns import STAMP, UNITS, is_date_name, is_part, mentions_dates
 from qregime.data.readers.date_labels import (
     Label,
     agree,
@@ -15,7 +15,6 @@ from qregime.data.readers.date_labels import (
     runs_like_a_calendar,
 )
 from qregime.data.readers.grid import Grid, Row
-from qregime.data.readers.headers import UNITS
 from qregime.data.readers.names import fold
 from qregime.data.readers.numbers import holds_numbers, is_number, is_text
 
@@ -205,7 +204,11 @@ def _verdict(own: _Axis, axis: _Axis, cells: list[str], is_apart: bool, has_part
         return "same"
     if axis.may_be_values or (own.may_be_values and own.headings):
         return "doubtful"
-    if axis.is_unheaded or not is_level:
+    # Date A and Date B are alike in a way that date and birth_date are not.
+    are_alike = all(any(map(mentions_dates, a.headings)) for a in (own, axis)) and not any(
+        map(is_date_name, own.headings)
+    )
+    if axis.is_unheaded or are_alike or not is_level:
         return "own"
     return "likely" if any(map(is_date_name, axis.headings)) else "doubtful"
 
@@ -228,7 +231,7 @@ def _axis(columns: list[list[str]], position: int, date_format: str | None) -> _
 
     filled = {index: cell for index, cell in enumerate(columns[position]) if cell}
     cells = list(filled.values())
-    if sum(map(is_date, cells[:: -max(1, len(cells) // 12)])) < 2:
+    if sum(map(is_date, cells[:: -max(1, len(cells) // 12)])) < (1 if len(cells) == 2 else 2):
         return None
     pairs = pairwise(filled)
     first = next((one for one, two in pairs if is_date(filled[one]) and label(filled[two])), None)

@@ -188,15 +188,24 @@ def _advice(found: list[Column], options: ReadOptions) -> str:
 
 def explain_choice(columns: list[Column], column: Column, options: ReadOptions) -> list[str]:
     """Notes on a choice that the user did not make in so many words."""
-    if options.column is not None:
-        cells = set(map(fold, header_cells(column)))
-        if fold(options.column) in cells or cells >= set(map(fold, options.column.split("|"))):
-            return []
-        return [f"{options.column!r} was taken for the column {offered([column])[0]!r}."]
     others = [other for other in columns if other is not column]
+    shown = offered([column])[0]
+    if options.column is not None:
+        wanted, cells = fold(options.column), set(map(fold, header_cells(column)))
+        if wanted not in cells and not cells >= set(map(fold, wanted.split("|"))):
+            return [f"{options.column!r} was taken for the column {shown!r}."]
+        merged = {(key, cell) for key, cell in column.headings.items() if fold(cell) == wanted}
+        under = [o for o in others if merged & o.headings.items() and holds_numbers(o.cells)]
+        if under and wanted == fold(column.name) and not column.measure:
+            also = listing(offered(under), 5)
+            return [f"{options.column!r} also spans {also}; the first of its columns was read."]
+        return []
     if not others:
         return []
-    if any(holds_numbers(other.cells) for other in others):
-        return [f"Of {len(columns)} columns, {offered([column])[0]!r} was read."]
+    rivals = [other for other in others if holds_numbers(other.cells)]
+    if options.frequency is not None and not all(has_frequency(o, options) for o in rivals):
+        return [f"{shown!r} was read, as the one series with frequency {options.frequency}."]
+    if rivals:
+        return [f"Column {shown!r} was read, and not {listing(offered(rivals), 5)}."]
     names = listing([other.name for other in others], 5)
     return [f"Column {column.name!r} was read, since {names} held no numbers."]

@@ -29,6 +29,7 @@ _DATE = re.compile(
 )
 # Dates that say when the data were issued, not what they are about.
 STAMP = re.compile(r"(?i)releas|updat|publi(sh|cat)|revis|vintage|realtime|stand vom|mise à jour")
+UNITS = re.compile(r"(?i)units?:?")
 HEAD_ROWS = 200
 
 
@@ -113,7 +114,8 @@ def numeric_date_column(grid: Grid, *, unnamed: bool = False) -> int | None:
 
     if not unnamed:
         return next((p for p in used if _named(grid, p) and is_dated(p)), None)
-    hinted = [p for p in used[1:] if any(map(mentions_dates, _headings(grid, p) or ["date"]))]
+    names = {p: [cell for cell in _headings(grid, p) if not UNITS.fullmatch(cell)] for p in used}
+    hinted = [p for p in used[1:] if not names[p] or any(map(mentions_dates, names[p]))]
     dated = list(filter(is_dated, used[:1] + hinted))
     return next(filter(is_calendar, dated), used[0] if used and used[0] in dated else None)
 
@@ -163,6 +165,28 @@ def unnamed_date_columns(grid: Grid) -> list[int] | None:
             if 0 < 2 * len(years) <= len(dated) and all(k and k.kind == "year" for k in labels):
                 return [year_at, part_at]
     return None
+
+
+def carry_years_down(grid: Grid) -> Grid:
+    """Complete a first column in which a year is written once, above or with its first period."""
+    head = grid.rows[:HEAD_ROWS]
+    position = min(next(p for p, cell in enumerate(row.cells) if cell) for row in head)
+    if len({row.at(position) for row in head if is_part(row.at(position))}) < 2:
+        return grid
+    rows, year, last = [], 0, 0
+    for row in grid.rows:
+        cell = row.at(position)
+        if is_part(cell):
+            cell = period_label(str(year), cell)
+            label = parse_label(cell)
+            # Out of order, or before any year, it may belong to the year below it.
+            if label is None or year < 100 or label.first <= last:
+                return grid
+            row = Row(row.line, [*row.cells[:position], cell, *row.cells[position + 1 :]])
+        if label := parse_label(cell):
+            year, last = label.year, 0 if label.kind in ("year", "average") else label.first
+        rows.append(row)
+    return replace(grid, rows=rows)
 
 
 def is_part(cell: str) -> bool:

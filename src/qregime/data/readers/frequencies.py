@@ -38,7 +38,8 @@ class Dated(NamedTuple):
 def choose_frequency(column: Column, options: ReadOptions) -> Dated:
     groups = _groups(column, options)
     chosen, notes = next(iter(groups)), []
-    if len(groups) > 1 or chosen == _HALF:
+    is_mixed = len(_rows_by_frequency(tuple(column.dates.cells), options.date_format)) > 1
+    if len(groups) > 1 or chosen == _HALF or (is_mixed and options.frequency):
         chosen, notes = _pick(column.dates, groups, options)
     if len(rows := groups[chosen]) < len(column.cells):
         cells = [column.cells[row] for row in rows]
@@ -120,7 +121,7 @@ def _pick(
         # Failing the frequency itself, the next finer one, which is then converted.
         for frequency in FINEST_FIRST[FINEST_FIRST.index(options.frequency) :: -1]:
             if frequency in usable:
-                note = f"Of the file's {len(groups)} frequencies, the {_NAMES[frequency]} was read."
+                note = f"The dates have several frequencies; the {_NAMES[frequency]} were read."
                 return usable[frequency], [note]
     elif len(groups) == len(usable) == 2 and _are_averages(dates, annual := groups.get("A", ())):
         note = (
@@ -128,6 +129,11 @@ def _pick(
             f"{dates.places[annual[0]]} on. Set `frequency` to A to read them instead."
         )
         return next(key for key in groups if key != "A"), [note]
+    if options.frequency is not None:
+        raise DataError(
+            f"the series has no {_NAMES[options.frequency]} values, but {held}. Set `frequency` "
+            f"to one of {listing(list(usable))}."
+        )
     aside = " Half-years are not analysed." if _HALF in groups else ""
     raise DataError(
         f"mixed frequencies: {held}.{aside} Set `frequency` to one of {listing(list(usable))}, "

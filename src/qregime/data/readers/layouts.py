@@ -16,10 +16,9 @@ from qregime.data.readers.numbers import is_text
 from qregime.data.readers.wide_tables import wide_tables
 from qregime.errors import DataError
 
-_CONTENTS = re.compile(
-    r"(?i)\W*(index|(table of )?contents?|toc|cover|read.?me|about|notes?|info|summary|overview"
-    r"|structure|.*meta.?dat|inhalt|sommaire|[ií]ndice)"
-)
+# Sheets that describe the data, and names that such sheets share with sheets of data.
+_ABOUT = r"(table of )?contents?|toc|cover|read.?me|about|structure|.*meta.?dat\w*|inhalt|sommaire"
+_CONTENTS = re.compile(rf"(?i)\W*(?:(?P<sure>{_ABOUT})|index|notes?|info|summary|overview)\b")
 _FRENCH = re.compile(r"(CRSP|Bloomberg) database|Kenneth R\. French|indicated by -99\.99")
 _PUBLISHED = re.compile(
     r"(?:Last Updated:|Data Updated:|Last Revised on:|Data published),? "
@@ -46,7 +45,9 @@ def find_tables(grids: list[Grid], options: ReadOptions) -> list[Table]:
             make_names_unique(table.columns)
             _add_headings(table, grid)
         tables += found
-    tables = [table for table in tables if not _lists_contents(table, options)] or tables
+    data = [table for table in tables if not _lists_contents(table, options)]
+    if data and (options.column is None or _has_column(data, options.column)):
+        tables = data
     _pass_over(failures, tables, options)
     _add_fred_descriptions(tables, grids)
     return tables
@@ -58,19 +59,24 @@ def _has_date_column(grid: Grid, date_column: str | None) -> bool:
     return False
 
 
+def _has_column(tables: list[Table], wanted: str | None) -> bool:
+    return wanted is not None and any(matches(table.columns, wanted) for table in tables)
+
+
 def _lists_contents(table: Table, options: ReadOptions) -> bool:
     """A sheet of contents may hold dates and counts, but its rows are series, each with a name."""
-    if not _CONTENTS.match(table.sheet):
+    if not (name := _CONTENTS.match(table.sheet)):
         return False
-    if any(len(set(filter(is_text, c.cells))) == len(c.cells) for c in table.columns):
+    if name["sure"] or any(
+        len(set(filter(is_text, c.cells))) == len(c.cells) for c in table.columns
+    ):
         return True
     return not any(len(c.cells) > 2 and frequencies_of(c, options) for c in table.columns)
 
 
 def _pass_over(failures: dict[str, DataError], tables: list[Table], options: ReadOptions) -> None:
     """A sheet that cannot be read stops the run, unless the data are evidently elsewhere."""
-    columns = [column for table in tables for column in table.columns]
-    is_elsewhere = options.column is not None and bool(matches(columns, options.column))
+    is_elsewhere = bool(failures) and _has_column(tables, options.column)
     # The sheets of data come first, as theirs is the error that helps.
     for sheet in sorted(failures, key=lambda sheet: bool(_CONTENTS.match(sheet))):
         if not is_elsewhere and not (tables and _CONTENTS.match(sheet)):
@@ -128,6 +134,7 @@ def _block_tables(block: Block, options: ReadOptions) -> list[Table]:
 
 def _layout_tables(grid: Grid, options: ReadOptions) -> list[Table]:
     """Try the layouts from the most to the least telling."""
+    grid = date_columns.carry_years_down(grid)
     if options.date_column is not None:
         header, positions = date_columns.named_date_columns(grid, options.date_column)
         if len(positions) > 1:
@@ -135,13 +142,13 @@ def _layout_tables(grid: Grid, options: ReadOptions) -> list[Table]:
         return long_tables(grid, positions[0], options)
     try:
         position = date_columns.plain_date_column(grid, options.date_format)
+        if position is not None:
+            return long_tables(grid, position, options) or wide_tables(grid)
     except DataError:
-        # A row of dates above a single series looks like many columns of dates.
+        # Above only a few series, a row of dates looks like columns of dates.
         if tables := wide_tables(grid):
             return tables
         raise
-    if position is not None:
-        return long_tables(grid, position, options)
     if split := date_columns.split_date_columns(grid):
         return long_tables(date_columns.join_date_columns(grid, *split), split[1][0], options)
     if tables := wide_tables(grid):

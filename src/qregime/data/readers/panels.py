@@ -44,6 +44,10 @@ def split_series(columns: list[Column], date_at: int, asked: list[str]) -> list[
     keys = _keys(codes, _numbered(dates.cells), date_at, asked)
     others = [column for column in columns if column not in keys and _is_numeric(column)]
     if not keys or not others:
+        # The table of a single series names it too.
+        same = {c.name: c.cells[0] for c in columns if c not in others and _count(codes[c]) == 1}
+        for column in measures(others, single=True):
+            column.headings = column.headings | {key: cell for key, cell in same.items() if cell}
         return columns
     series = _combined(*(codes[key] for key in keys))
     if not asked and 2 * _count(series) > len(series):
