@@ -86,7 +86,9 @@ def test_the_report_and_its_files_hold_the_library_s_numbers(tmp_path, monkeypat
         },
         "studies": {"s": {"y": "y", "x": "x", "lags": 1, "analyses": only(settings)}},
     }
-    table = pd.read_csv(run_steps(config) / "forecasts.csv").groupby("quantity")
+    written = pd.read_csv(run_steps(config) / "forecasts.csv")
+    assert list(written)[:3] == ["study", "quantity", "model"]
+    table = written.groupby("quantity")
     expected = qregime.forecast(y[:-1], [1, 3], FEW["taus"], lags=1, exog=x)
     assert table.get_group("quantile")["value"].tolist() == pytest.approx(expected.values.ravel())
     chances = expected.probability_below(-1).tolist()
@@ -95,7 +97,7 @@ def test_the_report_and_its_files_hold_the_library_s_numbers(tmp_path, monkeypat
         chances
     )
     text = text_of(documents[0])
-    assert "from the data to 2009-11, as later ones are incomplete" in text
+    assert "From the data to 2009-11, as later ones are incomplete: for 2010-02" in text
     assert "adding x to the linear model lowered the loss" in text
 
 

@@ -148,6 +148,12 @@ def test_the_probability_below_a_quantile_is_its_level(economy):
     assert tails.probability_below(TAUS, tied, 0.1) == 1
 
 
+def test_tails_that_ties_have_flattened_are_not_trusted():
+    changes = np.random.default_rng(0).choice([-1.0, 0.0, 1.0], 300, p=[0.02, 0.96, 0.02])
+    with pytest.warns(qregime.QRegimeWarning, match="understate the risk"):
+        qregime.forecast(changes, model="historical")
+
+
 def test_a_ragged_edge_moves_the_origin_and_says_so(economy):
     growth, stress = economy
     with pytest.warns(qregime.QRegimeWarning, match="from 2012Q1.*stress is missing.*horizon 1"):

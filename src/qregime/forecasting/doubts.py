@@ -53,7 +53,7 @@ def _ragged_edge(history: History, origin: int, horizons: Ints) -> Iterator[str]
         yield (
             f"{start}, although the series runs to {history.name_of(last)}, because {cause}. "
             "Horizons count from the earlier date, and later values are not used."
-            + (f" So horizon {past} lies in the past." if past else "")
+            + (f" The outcome is already known at horizon {past}." if past else "")
         )
     elif last < history.y.size - 1:
         yield (

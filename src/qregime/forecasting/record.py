@@ -170,8 +170,12 @@ class Backtest(Result):
                 "variance of one loss, which is cautious."
             )
         return Comparison(
-            *(float(column[0]) for column in (statistics, pvalues, ratios)),
-            *(column[1:] for column in (statistics, pvalues, ratios)),
+            statistic=float(statistics[0]),
+            pvalue=float(pvalues[0]),
+            ratio=float(ratios[0]),
+            statistics=statistics[1:],
+            pvalues=pvalues[1:],
+            ratios=ratios[1:],
             taus=taus,
             n=rows.size,
             horizon=self.horizon,

@@ -35,11 +35,18 @@ def _slopes(taus: Floats, quantiles: Floats) -> Floats:
     return np.asarray((quantiles[rights] - quantiles[lefts]) / (odds[rights] - odds[lefts]))
 
 
+def _noise(quantiles: Floats) -> float:
+    """Rounded data put several quantiles on one value, which fits reproduce to rounding only."""
+    return 1e-10 * float(np.abs(quantiles).max())
+
+
+def has_flat_tail(taus: Floats, quantiles: Floats) -> bool:
+    return bool(_slopes(taus, quantiles)[[0, -1]].min() <= _noise(quantiles))
+
+
 def probability_below(taus: Floats, quantiles: Floats, value: float) -> float:
     """P(y < value), for quantiles in rising order."""
-    slopes = _slopes(taus, quantiles)
-    # Rounded data put several quantiles on one value, which the fits reproduce to rounding only.
-    noise = 1e-10 * float(np.abs(quantiles).max())
+    slopes, noise = _slopes(taus, quantiles), _noise(quantiles)
     piece = int(np.searchsorted(quantiles, value - noise))
     if slopes[piece] <= noise:
         return float(piece > 0)

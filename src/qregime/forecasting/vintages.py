@@ -54,11 +54,10 @@ def _on_periods(
         )
     table = table.sort_index()
     if isinstance(history.index, pd.PeriodIndex) and isinstance(table.index, pd.DatetimeIndex):
-        table = table.set_axis(table.index.to_period(history.index.freq))
+        table = table.set_axis(pd.PeriodIndex(table.index, dtype=history.index.dtype))
+    rows = history.index
     if isinstance(history.index, pd.DatetimeIndex) and isinstance(table.index, pd.PeriodIndex):
-        rows = history.index.tz_localize(None).to_period(table.index.freq)
-    else:
-        rows = history.index
+        rows = pd.PeriodIndex(history.index.tz_localize(None), dtype=table.index.dtype)
     shared = np.flatnonzero(table.index.isin(rows))
     if shared.size == 0 or not table.index.is_unique:
         raise InputError(f"{name} must have the series' periods as its rows; give both one index.")

@@ -82,21 +82,24 @@ def draw_fan(ax: Axes, outlook: Any) -> None:
     )
 
 
-def draw_outlook(ax: Axes, outlook: Any, spans: int = 2) -> str:
-    """Draw the fan after ``spans`` times its length of the series. Returns the time axis' label."""
+def draw_outlook(ax: Axes, outlook: Any, narrow: bool = True) -> str:
+    """Draw the last values and the fan, and return the label of the time axis."""
     past, _ = _timeline(outlook)
-    shown = slice(max(outlook.origin_row - spans * max(4, int(outlook.horizons[-1])), 0), None)
+    before = max(8, int(outlook.horizons[-1])) * (1 if narrow else 2)
+    shown = slice(max(outlook.origin_row - before, 0), None)
     values = outlook.recent.to_numpy()[shown]
     ax.plot(
         *with_gaps(values, past[shown]), color=REFERENCE, linewidth=0.9, label="Series", zorder=3
     )
     draw_fan(ax, outlook)
-    return finish_time_axis(ax, past, recessions=False, narrow=spans <= 2)
+    return finish_time_axis(ax, past, recessions=False, narrow=narrow)
 
 
 def fan_chart(outlook: Any, label: str = "") -> Figure:
     figure, ((ax,),) = new_figure(height=3.0)
-    ax.set(xlabel=draw_outlook(ax, outlook, spans=4), ylabel=wrapped(label or outlook.response))
+    ax.set(
+        xlabel=draw_outlook(ax, outlook, narrow=False), ylabel=wrapped(label or outlook.response)
+    )
     if outlook.average:
         ax.set_title("The fan shows the mean from the origin to each date")
     shared_legend(figure, ax, columns=5)
@@ -133,7 +136,12 @@ def draw_calibration(ax: Axes, backtests: Sequence[Any]) -> None:
         ax.vlines(*band, color=BAND, linewidth=6, label="95% band of a right forecast")
     ax.plot([0, 1], [0, 1], color=REFERENCE, linewidth=0.6)
     for k, (backtest, table) in enumerate(zip(backtests, tables, strict=True)):
-        style = {"color": COLORS[k], "marker": MARKERS[k], "markersize": 2.5, "linewidth": 0.8}
+        style: dict[str, Any] = {
+            "color": COLORS[k],
+            "marker": MARKERS[k],
+            "markersize": 2.5,
+            "linewidth": 0.8,
+        }
         ax.plot(table.index, table["hit_rate"], label=backtest.model.capitalize(), **style)
     ax.set(xlim=(0, 1), ylim=(0, 1))
 

@@ -11,10 +11,10 @@ from qregime.deferred import deferred
 from qregime.setting_types import Count, Counts, Lag, Taus
 
 FORECAST_COLUMNS = (
-    *("study", "quantity", "model", "horizon", "origin", "target"),
+    *("quantity", "model", "horizon", "origin", "target"),
     *("tau", "term", "value", "std_error", "pvalue"),
 )
-BACKTEST_COLUMNS = ("study", "model", "horizon", "origin", "tau", "forecast", "outcome")
+BACKTEST_COLUMNS = ("model", "horizon", "origin", "tau", "forecast", "outcome")
 
 
 def _date(value: Any) -> str:

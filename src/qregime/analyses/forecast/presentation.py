@@ -51,10 +51,11 @@ class ForecastPresentation(Presentation):
         if self.lead is None:
             return
         outlook, frequency = self.lead.outlook, self.own.sample.frequency
-        low, middle, high = wording.fan_numbers(outlook, 0)
-        chance = wording.chance(outlook.probability_below(self.lead.below).iloc[0])
+        row = wording.next_row(outlook)
+        low, middle, high = wording.fan_numbers(outlook, row)
+        chance = wording.chance(outlook.probability_below(self.lead.below).iloc[row])
         yield Answer(
-            f"What is the outlook for {wording.aim(outlook, 0, frequency)}?",
+            f"What is the outlook for {wording.aim(outlook, row, frequency)}?",
             f"{wording.middle_name(outlook).capitalize()} {middle}"
             + ", in doubt after an outlier" * outlook.extrapolates,
             f"{wording.band_name(outlook.taus)} band: {low} to {high}",
@@ -157,7 +158,7 @@ class ForecastPresentation(Presentation):
         band, table = f"In the {wording.band_name(taus)} band", []
         for contest in self.contests:
             for model, own in contest.backtests.items():
-                row, is_baseline = contest.standings.loc[model], model == BASELINE
+                row, is_baseline = contest.standings.to_dict("index")[model], model == BASELINE
                 table.append(
                     {
                         ("", "Horizon"): own.horizon,
@@ -176,7 +177,7 @@ class ForecastPresentation(Presentation):
         return self.table(
             "forecast-scores",
             f"Scores out of sample, from {label_text(self.contests[0].baseline.origins[0])}.",
-            frame.set_axis(pd.MultiIndex.from_tuples(frame.columns), axis=1),
+            frame.set_axis(pd.MultiIndex.from_tuples(list(table[0])), axis=1),
             formats={"Gain, %": ".1f", band: ".0%"},
             note="A lower CRPS is better. The p-values are Diebold and Mariano's, adjusted by "
             f"Holm's method for the number of models. {NESTED}",

@@ -35,7 +35,7 @@ def forecast_rows(found: Assessment | None, contests: Iterable[Contest]) -> pd.D
     rows = [*(_outlook_rows(found) if found else ())]
     for contest in contests:
         rows += _score_rows(contest)
-    return pd.DataFrame(rows, columns=FORECAST_COLUMNS[1:])
+    return pd.DataFrame(rows, columns=FORECAST_COLUMNS)
 
 
 def _outlook_rows(found: Assessment) -> Iterator[dict[str, Any]]:
@@ -113,4 +113,4 @@ def backtest_rows(contests: Iterable[Contest], model: str) -> pd.DataFrame:
         )
         for own in (contest.backtests[model] for contest in contests)
     ]
-    return pd.concat(tables) if tables else pd.DataFrame(columns=BACKTEST_COLUMNS[1:])
+    return pd.concat(tables) if tables else pd.DataFrame(columns=BACKTEST_COLUMNS)

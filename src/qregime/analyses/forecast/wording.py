@@ -54,18 +54,27 @@ def below_name(found: Assessment) -> str:
     return format_column([found.below], ",.12g")[0] if is_round else format_number(found.below)
 
 
+def next_row(outlook: Forecast) -> int:
+    """The first horizon whose outcome is unknown, which at a ragged edge may not be the first."""
+    seen = len(outlook.recent) - 1 - outlook.origin_row
+    return min(int((outlook.horizons <= seen).sum()), outlook.horizons.size - 1)
+
+
 def outlook_sentence(found: Assessment, frequency: str | None) -> str:
     outlook, chances = found.outlook, found.outlook.probability_below(found.below).to_numpy()
-    low, middle, high = fan_numbers(outlook, 0)
-    text = (
-        f"For {aim(outlook, 0, frequency)}, the {outlook.model} model's {middle_name(outlook)} is "
-        f"{middle}, its {band_name(outlook.taus)} band runs from {low} to {high}, and the chance "
-        f"of a value below {below_name(found)} is {chance(chances[0])}"
-    )
-    if outlook.horizons.size > 1:
-        text += f"; for {aim(outlook, -1, frequency)} that chance is {chance(chances[-1])}"
+    row, text = next_row(outlook), "For"
     if outlook.origin_row < len(outlook.recent) - 1:
-        text += f" (from the data to {label_text(outlook.origin)}, as later ones are incomplete)"
+        text = f"From the data to {label_text(outlook.origin)}, as later ones are incomplete: for"
+    low, middle, high = fan_numbers(outlook, row)
+    is_latest = found.below == outlook.recent.iloc[-1] != 0
+    below = below_name(found) + " (the latest)" * bool(is_latest)
+    text += (
+        f" {aim(outlook, row, frequency)}, the {outlook.model} model's {middle_name(outlook)} is "
+        f"{middle}, its {band_name(outlook.taus)} band runs from {low} to {high}, and the chance "
+        f"of a value below {below} is {chance(chances[row])}"
+    )
+    if row < outlook.horizons.size - 1:
+        text += f"; for {aim(outlook, -1, frequency)} that chance is {chance(chances[-1])}"
     if outlook.extrapolates:
         text += ", but the latest values are far outside all earlier ones, so this may be far off"
     return f"{text}."
@@ -105,11 +114,14 @@ def contest_sentence(contest: Contest, frequency: str | None) -> str:
         text += "; the threshold model's was {} the linear one's, {}".format(
             *_margin(contest, "threshold")
         )
+        # Two regimes can mimic a changing spread, so beating the linear model does not prove them.
+        if 0 < contest.standings["gain"]["threshold"] < contest.standings["gain"]["volatility"]:
+            text += ", but above that of the volatility model, which has no regimes"
     return f"{text}."
 
 
 def predictor_sentence(contests: Sequence[Contest], x: Sequence[str], frequency: str | None) -> str:
-    effects = []
+    effects: list[str] = []
     for contest in contests:
         test = contest.baseline.compare(contest.backtests[WITHOUT_X])
         verdict = "more than noise" if test.pvalue <= SIGNIFICANCE else "within noise"
