@@ -6,6 +6,7 @@ from qregime.simulation.experiment import Experiment
 
 SIZES = (500, 200)
 REPLICATIONS = 200
+RIGHT, WRONG, COVERS = "the right causes", "any wrong cause", "interval covers"
 
 # Each design: what it is, and the causes that it has. Unless it says otherwise, it is
 # y(t) = 0.4·y(t − 1) + u(t) with t(8) shocks of variance one, and a break after 60% of the rows.

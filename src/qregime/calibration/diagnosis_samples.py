@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 import qregime
-from qregime.calibration.diagnosis import DESIGNS
+from qregime.calibration.diagnosis import COVERS, DESIGNS, RIGHT, WRONG
 from qregime.core.arrays import Floats
 from qregime.core.cautions import quietly
 from qregime.diagnosis.causes import BREAKS, CAUSES, VOLATILITY
@@ -15,7 +15,6 @@ from qregime.simulation.experiment import Outcomes
 from qregime.simulation.recursions import BURN_IN, autoregression, garch, iterate
 
 SLOPE, BREAK_SHARE = 0.4, 0.6
-RIGHT, WRONG, COVERS = "the right causes", "any wrong cause", "interval covers"
 
 # y(t) from y(t − 1) and the shock, for the designs that are not linear.
 _STEPS = {

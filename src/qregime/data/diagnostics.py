@@ -73,7 +73,7 @@ def _autocorrelation(values: pd.Series) -> float:
 
 
 def _only_shifts(values: pd.Series) -> bool:
-    """Whether taking out a few shifts in level leaves a stationary series, and a trend would not."""
+    """Whether the series is stationary about a few shifts, which fit it better than a trend."""
     present = values.notna().to_numpy()
     observed, rest = values.to_numpy(dtype=float)[present], np.full(len(values), np.nan)
     if len(observed) < MINIMUM_OBSERVATIONS:

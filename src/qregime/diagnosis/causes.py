@@ -17,11 +17,22 @@ NAMES = {
     THRESHOLD: "a threshold",
     TAIL: "a threshold in the tails",
 }
+# What a break or a threshold is in.
+SHORT_NAMES = {
+    LEVEL: "level",
+    DYNAMICS: "dynamics",
+    SPREAD: "spread",
+    SHAPE: "shape",
+    THRESHOLD: "the centre",
+    TAIL: "the tails",
+}
 CAUSES = tuple(NAMES)
 BREAKS = (LEVEL, DYNAMICS, SPREAD, SHAPE)
 THRESHOLDS = (THRESHOLD, TAIL)
 # The causes that move the centre of the distribution.
 CENTRAL = (LEVEL, DYNAMICS, THRESHOLD)
 
-# Each cause is tested at this level, so that all seven together err in about 5% of samples.
-SIGNIFICANCE = 0.01
+# Each cause is tested at this level, so that the seven tests share 5%.
+SIGNIFICANCE = 0.007
+# A p-value up to this is mentioned, though its cause is not named.
+WEAK_EVIDENCE = 0.05

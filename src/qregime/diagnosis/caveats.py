@@ -16,6 +16,7 @@ from qregime.diagnosis.causes import (
     TAIL,
     THRESHOLDS,
     VOLATILITY,
+    WEAK_EVIDENCE,
 )
 from qregime.diagnosis.model import Model, fit
 from qregime.diagnosis.result import Change
@@ -24,11 +25,10 @@ from qregime.diagnosis.scans import scan
 from qregime.diagnosis.sizes import persistence
 from qregime.diagnosis.terms import of, without
 from qregime.diagnosis.verdicts import Verdict
-from qregime.diagnosis.wording import Label, listed, pvalue_text
+from qregime.diagnosis.wording import Label, listed, places, pvalue_text
 
 # With fewer rows, changes of the sizes in the calibration are missed more often than found.
 FEW_ROWS = 150
-WEAK_EVIDENCE = 0.05
 # Below this n·(1 − persistence), a unit root cannot be told from a stationary series.
 NEAR_UNIT_ROOT = 20
 # Shocks count as autocorrelated beyond this correlation and this many standard errors.
@@ -92,11 +92,10 @@ def _unsettled(model: Model, verdicts: dict[str, Verdict], found: set[str]) -> I
 
 
 def _open_ended(change: Change, label: Label) -> str:
-    place = f"at {change.variable} = {change.where:.3g}" if change.variable else ""
+    name = NAMES[change.cause].replace("a ", "the ", 1)
     return (
-        f"The interval for {NAMES[change.cause].replace('a ', 'the ', 1)} "
-        f"{place or f'after {label(change.where)}'} reaches the edge of the search, so it is "
-        "extended as far as the data, or the next such change, on that side."
+        f"The interval for {name} {places([change], label)} "
+        "is open on one side or both, where it is given as far as the data go."
     )
 
 

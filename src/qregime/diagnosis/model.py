@@ -21,7 +21,7 @@ from qregime.diagnosis.terms import (
     scale_steps,
     term_columns,
 )
-from qregime.diagnosis.volatility import shock_sizes, turbulence
+from qregime.diagnosis.volatility import memories, shock_sizes, turbulence
 from qregime.models.shifts import tamed
 
 # The logistic distribution's mean absolute value, and its information on location and log scale.
@@ -42,6 +42,7 @@ class Model:
     centre: Floats
     step_coef: Floats
     steps: Floats
+    clustering_coef: Floats
     clustering: Floats
     tilt: Floats
     # The tests made in this model, which the search and the verdicts would otherwise repeat.
@@ -67,6 +68,11 @@ class Model:
     @cached_property
     def scores(self) -> Scores:
         return quantile_scores(self.shocks)
+
+    @property
+    def slow_loading(self) -> float:
+        """The scale's elasticity to the averages of past shocks, kept between 0 and 1."""
+        return float(np.clip(self.clustering_coef[-len(memories(self.rows.n)) :].sum(), 0, 1))
 
     def effect(self, term: Term) -> Floats:
         """What ``term`` adds to the centre, or to the logarithm of the scale."""
@@ -110,7 +116,7 @@ def fit(rows: Rows, terms: Terms, volatility: bool = True) -> Model:
             coef = coef + least_squares(X * weights / scale[:, None], score)
             errors = rows.y - X @ coef
     step_coef, clustering = theta[: steps.shape[1]], theta[steps.shape[1] : width]
-    parts = steps @ step_coef, Z[:, steps.shape[1] :] @ clustering, tilt
+    parts = steps @ step_coef, clustering, Z[:, steps.shape[1] :] @ clustering, tilt
     return Model(rows, terms, coef, X @ coef, step_coef, *parts)
 
 

@@ -35,7 +35,7 @@ from qregime.diagnosis.search import search
 from qregime.diagnosis.sizes import fitted_quantiles, size_of, size_of_clustering
 from qregime.diagnosis.terms import sides
 from qregime.diagnosis.verdicts import Verdict, judge
-from qregime.diagnosis.wording import labeller, places_of
+from qregime.diagnosis.wording import condition, labeller
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.models.lag_choice import affordable_lags, select_lags
 from qregime.models.lags import lagged
@@ -60,7 +60,7 @@ def diagnose(
 ) -> Diagnosis:
     """Name what makes a series depart from a stable linear autoregression.
 
-    Seven causes are tested, each at 1% and with the others allowed for: ``volatility``
+    Seven causes are tested, each at 0.7% and with the others allowed for: ``volatility``
     (clustering), ``level_break``, ``dynamics_break``, ``spread_break``, ``shape_break``,
     ``threshold`` (in the centre) and ``tail_threshold``. The procedure is qregime's own, and is
     described in docs/diagnosis.md.
@@ -220,8 +220,7 @@ def _describe(model: Model, verdicts: dict[str, Verdict]) -> tuple[tuple[Change,
 
 def _regimes(rows: Rows, changes: tuple[Change, ...], index: pd.Index) -> pd.DataFrame:
     columns = {
-        f"{change.variable} ≤ {places_of(change)[0]}": rows.axes[change.variable].raw
-        <= change.where
+        condition(change, "≤"): rows.axes[change.variable].raw <= change.where
         for change in changes
         if change.variable
     }

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.arrays import Floats
+from qregime.core.inputs import check_option
 from qregime.core.result import Result, describe_sample
 from qregime.diagnosis import wording
-from qregime.diagnosis.causes import BREAKS, CAUSES, NAMES
+from qregime.diagnosis.causes import BREAKS, CAUSES, NAMES, VOLATILITY
 
 COLUMNS = [
     *("cause", "statistic", "pvalue", "found", "variable"),
@@ -98,9 +99,17 @@ class Diagnosis(Result):
         return wording.headline(self.changes, untested, wording.labeller(self.index))
 
     def sentences(self, cause: str | None = None) -> list[str]:
-        """A sentence or two for each change that was found, or for those of one ``cause``."""
+        """A sentence for each change that was found, or for those of one ``cause``."""
         label = wording.labeller(self.index)
-        return [wording.sentence(c, label) for c in self.changes if cause in (None, c.cause)]
+        changes = self.changes if cause is None else self.changes_of(cause)
+        # Clustering is common and has no date, so it is the least newsworthy.
+        ordered = sorted(changes, key=lambda change: change.cause == VOLATILITY)
+        return [wording.sentence(change, label) for change in ordered]
+
+    def changes_of(self, cause: str) -> list[Change]:
+        """The changes of one kind that were found; breaks come in the order of their dates."""
+        check_option(cause, "cause", CAUSES)
+        return [change for change in self.changes if change.cause == cause]
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each of the seven causes.
@@ -113,7 +122,7 @@ class Diagnosis(Result):
         """
         rows = []
         for cause in CAUSES:
-            own = [change for change in self.changes if change.cause == cause]
+            own = self.changes_of(cause)
             row = self._row(max(own, key=lambda change: change.statistic)) if own else {}
             test = {"statistic": self.statistics[cause], "pvalue": self.pvalues[cause]}
             rows.append(row | test | {"cause": cause, "found": bool(own), "count": len(own)})

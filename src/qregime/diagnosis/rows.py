@@ -107,7 +107,7 @@ def prepare(
         slope_units,
         names,
         lag_count,
-        pulled.min(axis=1) ** 2,
+        pulled.min(axis=1) ** 4,
         np.append(False, np.diff(periods) == 1),
         axes,
         tamed(standard),

@@ -35,7 +35,7 @@ from qregime.models.shifts import clear_of, persistence_inflation, step_moments,
 PLACES = 25
 # Slow swings in volatility overstate the evidence for a break in spread, as persistence does for
 # one in level. This keeps false breaks under GARCH(0.1, 0.85) to about 3% of samples of 500 rows.
-CLUSTERING_DISCOUNT = 0.6
+CLUSTERING_DISCOUNT = 0.5
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ def _regressions(model: Model, cause: str, kept: Terms) -> list[tuple[Floats, Fl
     weights, response = rows.weights[:, None], _spread_response(model)
     steady, features = _steady_scale(model, kept) * weights, turbulence(rows, kept, model.errors)
     if cause == SPREAD:
-        response = response / math.sqrt(1 + CLUSTERING_DISCOUNT * _slow_loading(model))
+        response = response / math.sqrt(1 + CLUSTERING_DISCOUNT * model.slow_loading)
         features = features[:, _raising(response, steady, features * weights)]
     spread = response, np.column_stack([steady, features * weights])
     if cause == SPREAD:
@@ -128,15 +128,6 @@ def _regressions(model: Model, cause: str, kept: Terms) -> list[tuple[Floats, Fl
     overlap = float(scores.spread @ scores.skew) / rows.n
     apart = (spread[0] - overlap * scores.skew) / math.sqrt(1 - overlap**2)
     return [(apart, spread[1]), (scores.skew, skew_null)]
-
-
-def _slow_loading(model: Model) -> float:
-    """The elasticity of the fitted clustering to the slowest average of past shocks, from 0 to 1."""
-    features = turbulence(model.rows, model.terms, model.errors)
-    if features.size == 0:
-        return 0.0
-    slowest = features[:, -1]
-    return float(np.clip(slowest @ model.clustering / (slowest @ slowest), 0, 1))
 
 
 def _raising(response: Floats, steady: Floats, features: Floats) -> list[int]:

@@ -12,6 +12,8 @@ from qregime.core.arrays import Floats
 
 # The steps by which shocks are moved and stretched to see how a contrast responds.
 MOVE, STRETCH = 0.08, 0.15
+# Quantiles further out than these get no weight, so that no few rows can decide a test.
+SPREAD_END, SKEW_END = 0.005, 0.02
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,10 @@ class Scores:
 def quantile_scores(shocks: Floats) -> Scores:
     n, order = shocks.size, np.argsort(shocks, kind="stable")
     ordered, u = shocks[order] - shocks[order[n // 2]], (np.arange(n) + 0.5) / n
-    rank, logit = 2 * u - 1, np.log(u / (1 - u))
-    contrasts = np.array([rank, rank * logit, logit - 3 * rank])
+    wide, narrow = np.clip(u, SPREAD_END, 1 - SPREAD_END), np.clip(u, SKEW_END, 1 - SKEW_END)
+    contrasts = np.array(
+        [2 * u - 1, (2 * wide - 1) * _logit(wide), _logit(narrow) - 3 * (2 * narrow - 1)]
+    )
     move = MOVE * (ordered[n - 1 - n // 10] - ordered[n // 10]) or MOVE * np.ptp(ordered)
 
     def response(up: Floats, down: Floats, step: float) -> Floats:
@@ -53,3 +57,7 @@ def quantile_scores(shocks: Floats) -> Scores:
     scores[:, order] = (contrasts - contrasts.mean(axis=1)[:, None]) / deviations[:, None]
     centre, spread, skew = scores
     return Scores(centre, spread, skew, to_move[0] / deviations[0], to_stretch[1] / deviations[1])
+
+
+def _logit(u: Floats) -> Floats:
+    return np.asarray(np.log(u / (1 - u)))

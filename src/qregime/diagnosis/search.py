@@ -30,7 +30,7 @@ from qregime.models.shifts import (
 
 # A cause is allowed for once its statistic passes this, as it does by chance one time in twenty.
 SUGGESTIVE = 0.7
-# No statistic below this has a p-value of 1%, which a further change of one kind needs.
+# No statistic below this has the p-value that a further change of one kind needs.
 FURTHER = 1.8
 MOST = dict.fromkeys(BREAKS, MOST_SHIFTS) | dict.fromkeys(THRESHOLDS, 2)
 MOST_STEPS = 30

@@ -32,6 +32,13 @@ def past_average(values: Floats, memory: float) -> Floats:
     return average
 
 
+def memories(n: int) -> list[float]:
+    found = list(MEMORIES)
+    while 3 * found[-1] <= min(n / MEMORIES_IN_A_SAMPLE, LONGEST_MEMORY):
+        found.append(3 * found[-1])
+    return found
+
+
 def turbulence(rows: Rows, terms: Terms, errors: Floats) -> Floats:
     """Columns for the last shock, the last value's distance from its mean, and ever slower
     averages of past shocks. All are relative to the spread between the breaks among ``terms``.
@@ -41,15 +48,12 @@ def turbulence(rows: Rows, terms: Terms, errors: Floats) -> Floats:
     regime, sizes = regimes(rows, of(terms, SPREAD)), shock_sizes(errors)
     sizes = sizes / regime_means(sizes, regime)
     sizes = np.minimum(sizes, LARGEST_SHOCK * np.maximum(past_average(sizes, MEMORIES[-1]), 1))
-    memories = list(MEMORIES)
-    while 3 * memories[-1] <= min(rows.n / MEMORIES_IN_A_SAMPLE, LONGEST_MEMORY):
-        memories.append(3 * memories[-1])
     last = np.where(rows.follows, np.roll(sizes, 1), 1.0)
     columns = [_damped(last)]
     if "lag1" in rows.names[: rows.lag_count]:
         distance = shock_sizes(centred_slopes(rows, terms)[:, 0])
         columns.append(_damped(distance / regime_means(distance, regime)))
-    columns += [np.log(past_average(sizes, memory) + 0.05) for memory in memories]
+    columns += [np.log(past_average(sizes, memory) + 0.05) for memory in memories(rows.n)]
     features = np.column_stack(columns)
     return np.asarray(features - features.mean(axis=0))
 

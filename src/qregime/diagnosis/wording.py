@@ -44,11 +44,7 @@ def headline(changes: Sequence["Change"], untested: Sequence[str], label: Label)
         name = NAMES[cause]
         if len(own) > 1:
             name = re.sub(r"^a (\w+)", rf"{_COUNTS[len(own) - 2]} \1s", name)
-        if cause in BREAKS:
-            name += f" after {listed([label(change.where) for change in own])}"
-        elif cause in THRESHOLDS:
-            name += f" at {listed([f'{c.variable} = {places_of(c)[0]}' for c in own])}"
-        parts.append(name)
+        parts.append(f"{name} {places(own, label)}".strip())
     if not parts and untested:
         return "None of the causes that could be tested is found."
     if not parts:
@@ -59,42 +55,83 @@ def headline(changes: Sequence["Change"], untested: Sequence[str], label: Label)
 
 
 def sentence(change: "Change", label: Label) -> str:
-    name, evidence = NAMES[change.cause], _p_equals(change.pvalue)
-    before, after = numbers(change.before, change.after)
+    evidence, measure = _p_equals(change.pvalue), f"the {_in_words(change.measure)}"
+    before, after = _ends(change)
     if change.cause == VOLATILITY:
         return (
-            f"Volatility clusters ({evidence}): large shocks follow large shocks. The "
-            f"{change.measure} is about {before} in calm periods and {after} in turbulent ones."
+            f"Volatility clusters ({evidence}): {measure} is about {before} in calm periods and "
+            f"{after} in turbulent ones."
         )
-    if change.cause == SHAPE:
-        before, after = f"{change.before:.0%}", f"{change.after:.0%}"
-    measure = f"the {change.measure}"
     if change.measure == PERSISTENCE:
         measure = "persistence (the sum of the lags' coefficients)"
-    verb = "rose" if change.after > change.before else "fell"
     if change.cause in BREAKS:
-        where, lower, upper = map(label, (change.where, change.lower, change.upper))
-        span = lower if lower == upper else f"{lower} to {upper.removeprefix('row ')}"
-        return (
-            f"There is {name} after {where} (95% interval {span}; {evidence}): "
-            f"{measure} {verb} from {before} to {after}."
-        )
-    where, lower, upper = places_of(change)
-    size = f"{measure} is {before} at or below it and {after} above it"
-    if change.measure == JUMP:
-        size = f"{measure} jumps from {before} just below it to {after} just above it"
+        verb = "rose" if change.after > change.before else "fell"
+        what = f"{verb} from {before} to {after}"
+    elif change.measure == JUMP:
+        what = f"jumps from {before} just below it to {after} just above it"
+    else:
+        what = f"is {before} at or below it and {after} above it"
     return (
-        f"There is {name} at {change.variable} = {where} (95% interval {lower} to {upper}; "
-        f"{evidence}): {size}."
+        f"There is {NAMES[change.cause]} {places([change], label)} (95% interval "
+        f"{span(change, label)}; {evidence}): {measure} {what}."
     )
+
+
+def places(changes: Sequence["Change"], label: Label) -> str:
+    """Where changes of one kind are: "after 1984Q1", or "at lag 1 = 0.35"."""
+    if not changes or changes[0].cause == VOLATILITY:
+        return ""
+    if changes[0].cause in BREAKS:
+        return f"after {listed([label(change.where) for change in changes])}"
+    return f"at {listed([condition(change, '=') for change in changes])}"
+
+
+def condition(change: "Change", sign: str) -> str:
+    where = numbers(change.where, change.lower, change.upper)[0]
+    return f"{_in_words(str(change.variable))} {sign} {where}"
+
+
+def span(change: "Change", label: Label) -> str:
+    if change.cause not in BREAKS:
+        return " to ".join(numbers(change.where, change.lower, change.upper)[1:])
+    lower, upper = label(change.lower), label(change.upper)
+    return f"{lower} alone" if lower == upper else f"{lower} to {upper.removeprefix('row ')}"
+
+
+def size(change: "Change") -> str:
+    """The size in a few words, for a table."""
+    before, after = _ends(change)
+    measure = _in_words(change.measure).rstrip(",")
+    measure = measure[0].upper() + measure[1:]
+    if change.cause in BREAKS:
+        return f"{measure}: from {before} to {after}"
+    sides = ("when calm", "when turbulent") if change.cause == VOLATILITY else ("below", "above")
+    return f"{measure}: {before} {sides[0]}, {after} {sides[1]}"
+
+
+def sizes(changes: Sequence["Change"]) -> str:
+    """The sizes of several changes of one kind."""
+    if changes[0].cause in BREAKS and len({change.measure for change in changes}) == 1:
+        return ", then to ".join([size(changes[0]), *(_ends(change)[1] for change in changes[1:])])
+    return "; ".join(map(size, changes))
+
+
+def _ends(change: "Change") -> list[str]:
+    if change.cause == SHAPE:
+        return [f"{change.before:.0%}", f"{change.after:.0%}"]
+    return numbers(change.before, change.after)
+
+
+def _in_words(text: str) -> str:
+    return re.sub(r"\blag(\d+)$", r"lag \1", text)
 
 
 def numbers(*values: float) -> list[str]:
     """The values to the same decimals: enough to show the largest and the gap between them."""
     largest = max(map(abs, values)) or 1.0
     gap = max(values) - min(values) or largest
-    decimals = max(2 - math.floor(math.log10(max(largest, 1e-300))) - (largest < 1), 0)
-    decimals = max(decimals, 1 - math.floor(math.log10(gap)))
+    decimals = 2 - math.floor(math.log10(largest)) - (largest < 1)
+    decimals = max(decimals, 1 - math.floor(math.log10(gap)), 0)
     if decimals > 8 or largest >= 1e15:
         return [f"{value:.4g}".replace("-", "−") for value in values]
     return [f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−") for value in values]
@@ -107,7 +144,3 @@ def pvalue_text(pvalue: float) -> str:
 def _p_equals(pvalue: float) -> str:
     text = pvalue_text(pvalue)
     return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
-
-
-def places_of(change: "Change") -> list[str]:
-    return numbers(change.where, change.lower, change.upper)

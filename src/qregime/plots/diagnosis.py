@@ -67,4 +67,6 @@ def _mark_regimes(ax: Axes, rows: np.ndarray, diagnosis: Any) -> None:
     for k, (name, below) in enumerate(regimes.items()):
         own = rows[below.to_numpy()]
         style = {"color": COLORS[4 + k % 2], "transform": ax.get_xaxis_transform()}
-        ax.vlines(own, 0.025 * k, 0.025 * (k + 1), linewidth=0.6, label=f"Regime {name}", **style)
+        ax.vlines(
+            own, 0.025 * k, 0.025 * (k + 1), linewidth=0.6, label=f"Periods with {name}", **style
+        )
