@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
+from matplotlib.figure import Figure
 from support.small_studies import project_of, run_command
 
 import qregime
@@ -53,7 +54,7 @@ def test_load_study_gives_the_library_s_objects():
     assert study.results["stability"]["gradient"].pvalue == joint
     for results in study.results.values():
         for result in results.values():
-            assert result.plot().axes
+            assert result.plot(Figure().add_subplot()).axes
 
 
 def test_the_folder_reruns_offline_with_the_same_rows_and_exhibits():

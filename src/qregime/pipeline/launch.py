@@ -6,7 +6,7 @@ import re
 import shutil
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stderr
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from qregime.config.files import checked_config
 from qregime.data.locks import locked
 from qregime.errors import QRegimeError
 from qregime.pipeline.layout import STATE
-from qregime.pipeline.snakefile import DATA_RULES, DataFirst, launch
+from qregime.pipeline.snakefile import DataFirst, launch
 from qregime.pipeline.terminal import QuietLog, print_report
 from qregime.pipeline.workers import failures, prepare_for_numerics
 from qregime.resources import resource_path
@@ -39,7 +39,9 @@ def run_workflow(words: list[str]) -> int:
     with _alone_in_folder(), _as_one_run("--refresh" in words), _log(shows_log) as log:
         status = _passes(arguments, "--refresh" in words, only_looks)
     if status:
-        print("\n".join(failures(started) or log), file=sys.stderr)
+        # With status 2 the config was refused, and that has been said.
+        for line in failures(started) or (log if status != 2 else []):
+            print(line, file=sys.stderr)
         if any(STATE.glob("locks/*")):
             print("If no other run is at work here, run again with --unlock.", file=sys.stderr)
     elif not only_looks:
@@ -70,18 +72,21 @@ def _for_snakemake(words: list[str]) -> list[str]:
 
 
 def _passes(arguments: list[str], refresh: bool, only_looks: bool) -> int:
-    downloads = ["--forcerun", "acquire", "screen_data"] if refresh else []
-    if only_looks or any(map(_CHOOSES_JOBS.match, arguments)):
-        return _snakemake([*arguments, *downloads])
-    if not refresh:
-        try:
-            return _snakemake(arguments, may_restart=True)
-        except DataFirst:
-            pass
-    return _snakemake([*arguments, *downloads, "--until", *DATA_RULES]) or _snakemake(arguments)
+    downloads = ["acquire", "screen_data"] if refresh else []
+    may_restart = not only_looks and not any(map(_CHOOSES_JOBS.match, arguments))
+    try:
+        return _snakemake(arguments, downloads, may_restart=may_restart)
+    except DataFirst as stop:
+        data = stop.files
+    return _snakemake(arguments, downloads, data) or _snakemake(arguments)
 
 
-def _snakemake(arguments: list[str], may_restart: bool = False) -> int:
+def _snakemake(
+    arguments: list[str],
+    forced: Sequence[str] = (),
+    targets: Sequence[str] = (),
+    may_restart: bool = False,
+) -> int:
     from snakemake.cli import args_to_api, parse_args
     from snakemake.exceptions import print_exception
 
@@ -89,6 +94,8 @@ def _snakemake(arguments: list[str], may_restart: bool = False) -> int:
     try:
         with _without_profile_notice():
             parser, parsed = parse_args(arguments)
+        parsed.forcerun = {*(parsed.forcerun or ()), *forced}
+        parsed.targets = set(targets) or parsed.targets
         return int(not args_to_api(parsed, parser))
     except SystemExit as end:
         return end.code if isinstance(end.code, int) else int(end.code is not None)

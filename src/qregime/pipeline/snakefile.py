@@ -29,7 +29,10 @@ DATA_RULES = ("acquire", "clean", "sample", "sample_from_file", "screen_data", "
 
 
 class DataFirst(BaseException):
-    """Tells `launch` to run the data rules on their own, and then to ask Snakemake again."""
+    """Tells `launch` to make these files first, and then to ask Snakemake again."""
+
+    def __init__(self, files: list[str]) -> None:
+        self.files = files
 
 
 @dataclass
@@ -94,9 +97,9 @@ def completeness_mark(folder: str) -> str:
 
 def on_start(workflow: Any) -> None:
     """Snakemake decides at the start what to rerun, and so reruns all that follows a stale job."""
-    redone = (job for job in workflow.dag.needrun_jobs() if job.rule.name in DATA_RULES)
-    if launch.may_restart and any(Path(job.output[0]).exists() for job in redone):
-        raise DataFirst
+    files = [str(j.output[0]) for j in workflow.dag.needrun_jobs() if j.rule.name in DATA_RULES]
+    if launch.may_restart and any(Path(file).exists() for file in files):
+        raise DataFirst(files)
     launch.has_started = True
 
 
