@@ -2,21 +2,12 @@
 
 import subprocess
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from pydantic import Field
 from support.small_studies import noise, write_series
-
-import qregime
-from qregime.analyses.base import Analysis
-from qregime.analyses.presentation import Answer, Presentation
-from qregime.analyses.settings import Settings
-from qregime.core.result import Result
-
 
 # The config's models are built from the table, so the line must be there before they load.
 PROGRAM = """

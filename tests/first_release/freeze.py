@@ -14,13 +14,13 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from qregime.studies.config import Config
 from support.fake_services import FakeServices
 from support.first_release import attribute, config_keys, flags, kind_of, parameters, program
 from support.small_studies import noise, shifted, write_series
 
 import qregime
 from qregime.cli import _parser
-from qregime.studies.config import Config
 
 FROZEN = Path(__file__).resolve().parent / "frozen"
 

@@ -1,13 +1,9 @@
 """A whole analysis, with a new kind of result."""
 
-import subprocess
-import sys
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pytest
 from pydantic import Field
 
 import qregime
@@ -52,4 +48,3 @@ class WidthPresentation(Presentation):
 
 
 ANALYSIS = Analysis("The toy's widths", "Width", run, WidthSettings, WidthPresentation)
-

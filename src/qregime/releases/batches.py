@@ -78,12 +78,12 @@ class Batched:
 
     @cached_property
     def qvalues(self) -> pd.DataFrame:
-        return self.pvalues.apply(false_discovery_rates)
+        return _qvalues(self.pvalues)
 
     @cached_property
     def cause_qvalues(self) -> pd.DataFrame:
         """As members × causes."""
-        return self.by_member(self.of_kind("cause"), "term", "value").apply(false_discovery_rates)
+        return _qvalues(self.by_member(self.of_kind("cause"), "term", "value"))
 
     def found(self) -> pd.DataFrame:
         """The rows of the causes that were found."""
@@ -132,6 +132,10 @@ class Batched:
             ),
         )
         return result_frame(frame)
+
+
+def _qvalues(pvalues: pd.DataFrame) -> pd.DataFrame:
+    return pvalues.assign(**{str(k): false_discovery_rates(p) for k, p in pvalues.items()})
 
 
 def joined_by_member(rows: pd.DataFrame, separator: str = ", ") -> pd.Series:
