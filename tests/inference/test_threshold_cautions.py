@@ -70,6 +70,13 @@ def test_a_tiny_regime(name):
     assert_cautions("only 4 rows", CALLS[name], y, X, q, threshold=np.sort(q)[3])
 
 
+@pytest.mark.parametrize("name", list(CALLS)[:5])
+def test_the_response_as_its_own_threshold_variable(name):
+    y, X, _ = regression(100, 3)
+    for q in (y, -(y.round() ** 3)):
+        assert_cautions("differ by construction", CALLS[name], y, X, q)
+
+
 def test_crossing_quantiles():
     assert_cautions("cross", CALLS["fit"], *regression(100, 4), taus=[0.45, 0.5, 0.55])
 

@@ -39,6 +39,7 @@ from qregime.inference.subsampling import (
     threshold_window_statistics,
 )
 from qregime.inference.threshold_model import ThresholdModel
+from qregime.models.threshold_variable import check_not_response
 
 NAME = "Escanciano–Velasco specification test"
 LINEAR_NULL = "The conditional quantiles are linear in the regressors."
@@ -128,6 +129,7 @@ def specification_test(
         settings |= model.settings(names)
         model = model.for_columns(names)
         model.check_sample(design, quantiles)
+        check_not_response(response, design[:, model.column], names[model.column])
         null = "The threshold model gives the conditional quantiles."
     else:
         check_sample_size(response.size, len(names), quantiles)

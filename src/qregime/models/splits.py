@@ -15,7 +15,7 @@ from qregime.core.solver import Problem, RangeFits
 from qregime.core.ties import canonical_order, tie_width
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.models.switching import Switching, switching_columns, switching_names
-from qregime.models.threshold_variable import threshold_variables
+from qregime.models.threshold_variable import check_not_response, threshold_variables
 
 # None: every admissible threshold. A count: that many, evenly spaced in rank. Or the values.
 Grid = int | Data | None
@@ -120,6 +120,7 @@ def candidate_splits(
 def _splits(
     data: Regression, q: Floats, variable: str, trim: float, grid: Grid, switches: Flags
 ) -> Splits:
+    check_not_response(data.y, q, variable)
     order = canonical_order(q, *data.X.T, data.y)
     data, q = data.reordered(order), np.sort(q)
     (n, p), own, width = data.X.shape, int(switches.sum()), tie_width(q)

@@ -28,6 +28,18 @@ def threshold_variables(data: Regression, q: Data) -> tuple[Floats, tuple[str, .
     return variables, (UNNAMED,) if names == ("q0",) else names
 
 
+def check_not_response(y: Floats, q: Floats, variable: str) -> None:
+    """Caution if q rises or falls with y in every row, and so is y in another guise."""
+    steps = np.diff(q[np.argsort(y)])
+    # A dummy with a large effect may rightly separate all low values of y from all high ones.
+    if (steps.min() >= 0 or steps.max() <= 0) and np.count_nonzero(steps) > 2:
+        caution(
+            f"The threshold variable {variable} is the response, or rises or falls with it in "
+            "every row, so the regimes differ by construction. It must be known before y: use a "
+            "lag, such as q='lag1'."
+        )
+
+
 def matching_column(X: Floats, q: Floats, width: float) -> int | None:
     """The first column of X that holds the values of q, whatever either is called."""
     same = np.flatnonzero(_agrees(X, q, width))
