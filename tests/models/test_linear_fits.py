@@ -90,6 +90,12 @@ def test_polars_keeps_its_names(fit):
     assert other.response == "growth"
     pd.testing.assert_frame_equal(other.params, fit.params)
     assert_array_equal(fit.predict(table.select("spread", "const", "rate")), fit.predict(X))
+    y, design = qregime.lagged(table["rate"], 1, table.select("spread"))
+    assert isinstance(design, np.ndarray)
+    assert (y.shape, type(design.sum())) == ((119,), np.float64)
+    regimes = qregime.threshold_regression(y, design, "lag1", 0.5)
+    assert (regimes.response, regimes.names) == ("rate", ("const", "lag1", "spread"))
+    assert qregime.quantile_regression(y, design[:, ::-1], 0.5).names == ("x0", "x1", "x2")
 
 
 def test_weights_must_have_the_rows_of_X():

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from qregime.constants import DECILES as DECILES
 from qregime.core.arrays import Floats, floats
 from qregime.core.result import Result
 from qregime.core.solver import Problem
@@ -18,12 +19,31 @@ from qregime.errors import InputError, UnsuitableDataError
 Data = Any
 Quantiles = float | Sequence[float] | Floats
 
-DECILES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+
+class NamedArray(np.ndarray):
+    """An array that remembers its columns' names. Whatever is cut or computed from it does not."""
+
+    columns: tuple[str, ...] | None = None
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array[()] if return_scalar else np.asarray(array)
+
+
+def named_array(values: Floats, names: Sequence[str]) -> NamedArray:
+    array = values.view(NamedArray)
+    array.columns = tuple(names)
+    return array
+
+
+def is_polars(values: Data) -> bool:
+    return type(values).__module__.startswith("polars.")
 
 
 def from_polars(values: Data) -> Data:
-    """A polars Series or DataFrame as its pandas twin, with its names; anything else as it is."""
-    if not type(values).__module__.startswith("polars."):
+    """Polars data, and arrays made from them, as pandas with their names; the rest as it is."""
+    if isinstance(values, NamedArray) and values.columns:
+        return pd.DataFrame(np.asarray(values), columns=values.columns)
+    if not is_polars(values):
         return values
     if hasattr(values, "collect"):
         values = values.collect()
@@ -65,7 +85,9 @@ def as_columns(
     if not np.isfinite(array).all():
         row, column = np.argwhere(~np.isfinite(array))[0]
         kind = "NaN (a missing value)" if np.isnan(array[row, column]) else "an infinite value"
-        where = f"row {row if own_index is None else own_index[row]}"
+        where = (
+            f"row {row if own_index is None else own_index[[row]].to_flat_index().astype(str)[0]}"
+        )
         where += f", column {names[column]}" if len(names) > 1 else ""
         raise InputError(f"{name} has {kind} at {where}. Drop such rows; qregime.lagged does.")
     return array, names
@@ -179,6 +201,10 @@ class Regression:
 
 
 def as_regression(y: Data, X: Data, weights: Floats | None = None) -> Regression:
+    if isinstance(y, str):
+        raise InputError(
+            "y must be data, not text. For a formula, use y, X = design(formula, data)."
+        )
     response = as_vector(y, "y")
     design, names = as_columns(X, "X", index_of(y), response.size)
     used = design if weights is None else design[weights > 0]

@@ -203,7 +203,7 @@ class Fit(Result):
         if "std_error" in frame:
             z = _z_values(frame["coef"].to_numpy(), frame["std_error"].to_numpy())
             after = list(frame).index("std_error") + 1
-            frame.insert(after, "z", z.round(2))
+            frame.insert(after, "z", ["–" if math.isnan(value) else f"{value:.2f}" for value in z])
             frame.insert(after + 1, "p", [_probability(p) for p in _two_sided(z)])
         return frame
 

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from qregime.constants import SIGNIFICANCE
 from qregime.core.arrays import Floats
 from qregime.core.result import Result
 
@@ -85,12 +86,12 @@ class TestResult(Result):
         return self.to_frame().iloc[: self.taus.size if self.taus.size > 1 else 0]
 
     def _headline(self) -> list[str]:
-        verdict = "rejected" if self.pvalue <= 0.05 else "not rejected"
+        verdict = "rejected" if self.pvalue <= SIGNIFICANCE else "not rejected"
         return [
             self.name,
             f"Null: {self.null}",
-            f"Statistic {self.statistic:.4g}, p-value {self.pvalue:.4g}: {verdict} at 5% "
-            f"(critical value {self.critical_values[0.05]:.4g}; {self.n} rows)",
+            f"Statistic {self.statistic:.4g}, p-value {self.pvalue:.4g}: {verdict} at {SIGNIFICANCE:.0%} "
+            f"(critical value {self.critical_values[SIGNIFICANCE]:.4g}; {self.n} rows)",
             f"Settings: {describe_settings(self.settings)}",
         ]
 

@@ -15,6 +15,9 @@ from qregime.core.inputs import (
     chosen_lags,
     column_names,
     index_of,
+    is_polars,
+    named_array,
+    response_name,
     shared_index,
 )
 from qregime.core.time_order import earlier_rows, period_numbers
@@ -42,7 +45,8 @@ def lagged(
     -------
     y, X
         A Series and a DataFrame with the series' dates if it is a pandas object, else arrays.
-        The columns are ``const``, ``lag1``, ``lag2``, … and those of ``exog``.
+        The columns are ``const``, ``lag1``, ``lag2``, … and those of ``exog``. Arrays that were
+        made from polars data hand these names on to the fits and tests.
 
     Examples
     --------
@@ -61,6 +65,8 @@ def lagged(
     Association 101.
     """
     lags = chosen_lags(lags)
+    if isinstance(lags, str):
+        raise InputError(f"lags must be numbers, not {lags!r}. For BIC, pass select_lags(series).")
     if np.iterable(lags):
         chosen = sorted({check_count(lag, "each lag", 1) for lag in lags})
     else:
@@ -105,6 +111,10 @@ def lagged(
     if kept.size == 0:
         raise UnsuitableDataError("No row has the series, its lags and exog all present.")
     caution_dropped_rows(periods, kept)
+    if index is None and (is_polars(series) or is_polars(exog)):
+        return named_array(values[complete], [response_name(series)]), named_array(
+            X[complete], names
+        )
     if index is None:
         return values[complete], X[complete]
     name = column_names(series, "y", 1)[0] if getattr(series, "name", "") is not None else None

@@ -124,9 +124,6 @@ class QuantileFit(Fit):
         return ["Quantile regression", f"Standard errors: {errors}"]
 
 
-matching_design = matching_rows
-
-
 def coefficient_frame(
     coef: Floats, errors: Floats, taus: Floats, names: tuple[str, ...]
 ) -> pd.DataFrame:

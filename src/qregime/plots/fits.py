@@ -57,10 +57,12 @@ def regimes(fit: Any, mean_fit: Any = None, units: str = "") -> Figure:
     figure, axes = panels(len(fit.names) + 1)
     variable = term_in_words(fit.variable)
     sides = (("low", "≤", LOW, "o"), ("high", ">", HIGH, "s"))
+    shared = (("low", "", REFERENCE, "D"),)
     for k, name in enumerate(fit.names):
-        for regime, sign, color, marker in sides:
+        switches = name in fit.settings.get("switching", fit.names)
+        for regime, sign, color, marker in sides if switches else shared:
             values, errors = (getattr(fit, f"{a}_{regime}")[:, k] for a in ("coef", "std_errors"))
-            label = f"{variable} {sign} γ"
+            label = f"{variable} {sign} γ" if switches else "Both regimes"
             _estimates(axes[k], fit.taus, values, errors, color=color, marker=marker, label=label)
             if mean_fit is not None:
                 level = getattr(mean_fit, f"coef_{regime}")[k]
@@ -77,7 +79,7 @@ def regimes(fit: Any, mean_fit: Any = None, units: str = "") -> Figure:
         )
     axes[-1].set(title="Threshold γ", ylabel=wrapped(in_units(variable, units), 26))
     label_panels(figure, axes, QUANTILE)
-    shared_legend(figure, axes[0], axes[-1])
+    shared_legend(figure, *axes)
     return figure
 
 
@@ -115,7 +117,7 @@ def mean_loss_profile(fit: Any) -> Figure:
 def breaks(fit: Any, label: str | None = None, recessions: bool = False) -> Figure:
     """The series, the outermost fitted quantiles, and each break with its interval."""
     figure, ((ax,),) = new_figure(height=3.0)
-    when, label = times(fit.index), label or getattr(fit, "response", "y")
+    when, label = times(fit.index), label or fit.response
     ax.plot(*with_gaps(fit.y, fit.index), color=REFERENCE, linewidth=0.6, label="Series")
     low, high = fit.taus.argmin(), fit.taus.argmax()
     named = " to ".join(dict.fromkeys(f"{fit.taus[k]:g}" for k in (low, high)))
@@ -129,8 +131,10 @@ def breaks(fit: Any, label: str | None = None, recessions: bool = False) -> Figu
         name = f"Break, with {100 * fit.settings['level']:g}% interval"
         ax.axvline(when[row - 1], color=HIGH, linestyle="--", label=name)
         height = 0.96 - 0.035 * (k % 3)
-        style = {"color": HIGH, "marker": "|", "transform": ax.get_xaxis_transform()}
-        ax.plot(when[ends - 1], [height, height], **style)
+        style = {"color": HIGH, "transform": ax.get_xaxis_transform()}
+        ax.plot(when[ends - 1], [height, height], marker="|", **style)
+        for side in () if fit.open_ends is None else np.flatnonzero(fit.open_ends[k]):
+            ax.plot(when[ends[[side]] - 1], [height], marker="<>"[side], **style)
     ax.set(xlabel=finish_time_axis(ax, fit.index, recessions), ylabel=wrapped(label))
     limit_outliers(ax, when, fit.y)
     shared_legend(figure, ax)
