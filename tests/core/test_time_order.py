@@ -43,7 +43,14 @@ def test_dates_in_any_form_show_order_and_gaps(form):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
-    "labels", [range(5, -1, -1), [0, 1, 5, 6, 9, 30], list("fedcba"), [f"t{k}" for k in range(6)]]
+    "labels",
+    [
+        range(5, -1, -1),
+        [0, 1, 5, 6, 9, 30],
+        [1990] * 4 + [1991] * 2,
+        list("fedcba"),
+        [f"t{k}" for k in range(6)],
+    ],
 )
 def test_other_labels_are_taken_as_they_come(labels):
     y, X = qregime.lagged(pd.Series(np.arange(6.0), labels))

@@ -65,7 +65,9 @@ def period_numbers(index: pd.Index | None, n: int) -> Ints:
     """
     if (dates := dates_of(index)) is None:
         return np.arange(n)
-    if not (dates.is_monotonic_increasing and dates.is_unique):
+    # Labels may be coarser than the data, as years are on quarters; true dates may not repeat.
+    may_repeat = not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
+    if not (dates.is_monotonic_increasing and (may_repeat or dates.is_unique)):
         raise InputError("The series' dates must be distinct and oldest first; sort them by date.")
     months = np.asarray(dates.year * 12 + dates.month, np.int64)
     days = dates.to_numpy().astype("datetime64[D]").astype(np.int64)

@@ -90,8 +90,9 @@ class TestResult(Result):
         return [
             self.name,
             f"Null: {self.null}",
-            f"Statistic {self.statistic:.4g}, p-value {self.pvalue:.4g}: {verdict} at {SIGNIFICANCE:.0%} "
-            f"(critical value {self.critical_values[SIGNIFICANCE]:.4g}; {self.n} rows)",
+            f"Statistic {self.statistic:.4g}, p-value {self.pvalue:.4g}: {verdict} at "
+            f"{SIGNIFICANCE:.0%} (critical value {self.critical_values[SIGNIFICANCE]:.4g}; "
+            f"{self.n} rows)",
             f"Settings: {describe_settings(self.settings)}",
         ]
 
