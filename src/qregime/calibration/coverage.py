@@ -1,22 +1,35 @@
 """How often the 95% intervals for a threshold and for a break date hold the true one."""
 
+from itertools import product
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
 
 import qregime
+from qregime.calibration.designs import COMPARED_BREAKS, FURTHER_BREAKS, LENGTH
 from qregime.core.arrays import Floats
+from qregime.core.cautions import quietly
 from qregime.core.inputs import DECILES
 from qregime.replication.galvao2009 import designs as galvao2009
 from qregime.replication.galvao2014 import designs as galvao2014
 from qregime.simulation.experiment import Outcomes
-from qregime.simulation.recursions import BURN_IN, autoregression, first_order_sample, iterate
+from qregime.simulation.recursions import (
+    BURN_IN,
+    autoregression,
+    first_order_sample,
+    iterate,
+    with_constant,
+)
 
 JUMPS = {"small_jump": 0.5, "large_jump": 1.5}
-SHIFTS = {"small_shift": 0.5, "large_shift": 1.0, "moderation": 0.0}
+SHIFTS = {"small_shift": 0.5, "large_shift": 1.0, "heavy_shift": 0.5, "intercept_only": 0.5}
+BREAK_QUANTILES = {"deciles": DECILES, "τ = 0.8": (0.8,)}
+SCALES = {"moderation": 0.5, "early_spread": 2.0}
 
 
 def coverage(generator: Generator, design: str, n: int) -> Outcomes:
-    if design in SHIFTS:
+    if design in (*COMPARED_BREAKS, *FURTHER_BREAKS):
         return _break_date(generator, design, n)
     series = threshold_series(generator, design, n)
     # The scale's switch leaves the median alone, so it has no threshold there.
@@ -41,13 +54,24 @@ def threshold_series(generator: Generator, design: str, n: int) -> Floats:
 
 
 def _break_date(generator: Generator, design: str, n: int) -> Outcomes:
-    truth = n // 2
-    after = np.arange(-BURN_IN, n + 1) > truth
-    scale = np.where(after, 0.5 if design == "moderation" else 1.0, 1.0)
-    shocks = SHIFTS[design] * after + scale * generator.standard_normal(after.size)
-    y, X, _ = first_order_sample(autoregression(0.5, shocks)[BURN_IN:])
+    """Whether each interval holds the date, and its length as a share of the sample."""
+    truth, lags = 3 * n // 10 if design == "early_spread" else n // 2, 1
+    if design == "heavy_shift":
+        lags, errors = 3, generator.standard_t(3, BURN_IN + n + 3)
+    else:
+        errors = generator.standard_normal(BURN_IN + n + 1)
+    after = np.arange(errors.size) >= BURN_IN + lags + truth
+    shocks = SHIFTS.get(design, 0.0) * after + np.where(after, SCALES.get(design, 1), 1) * errors
+    slopes = 0.1 + 0.5 * after if design == "slope_shift" else 0.5
+    series = autoregression(slopes, shocks)[BURN_IN:]
+    y, X = series[lags:], with_constant(*(series[lags - k : -k] for k in range(1, lags + 1)))
+    forms: dict[str, dict[str, Any]] = {"": {"switching": 0} if design == "intercept_only" else {}}
+    if design in COMPARED_BREAKS:
+        forms["published/"] = {"interval": "published"}
     outcomes = {}
-    for name, taus in (("deciles", DECILES), ("τ = 0.8", (0.8,))):
-        lower, upper = qregime.date_breaks(y, X, taus, n_breaks=1).intervals[0]
-        outcomes[name] = float(lower <= truth <= upper)
+    for (name, taus), (form, options) in product(BREAK_QUANTILES.items(), forms.items()):
+        with quietly():
+            lower, upper = qregime.date_breaks(y, X, taus, 1, **options).intervals[0]
+        outcomes[form + name] = float(lower <= truth <= upper)
+        outcomes[f"{form}{name}{LENGTH}"] = (upper - lower + 1) / n
     return outcomes

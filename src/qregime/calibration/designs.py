@@ -57,7 +57,27 @@ COVERAGE = {
     "small_shift": "Break date: the intercept shifts by 0.5",
     "large_shift": "Break date: the intercept shifts by 1",
     "moderation": "Break date: the errors' scale halves",
+    "early_spread": "Break date: the errors' scale doubles after 30% of the rows",
+    "slope_shift": "Break date: the slope rises from 0.1 to 0.6",
+    "heavy_shift": "Break date: the intercept shifts by 0.5, with t(3) errors and three lags",
+    "intercept_only": "Break date: the intercept shifts by 0.5, and only it may change",
 }
+# The break designs that are also given Oka and Qu's interval, and those that are not.
+COMPARED_BREAKS = ("small_shift", "large_shift", "moderation")
+FURTHER_BREAKS = ("early_spread", "slope_shift", "heavy_shift", "intercept_only")
+# Ends the name of an outcome that is an interval's length.
+LENGTH = ", length"
+
+WALD_NULLS = {
+    **{design: title for design, (title, tests) in NULLS.items() if tests == ALL},
+    "su_xiao": "Scale linear in the regressor, t(3) errors, Su and Xiao's eq. 4.6",
+}
+WALD_ALTERNATIVES = {
+    "shift": "AR(1) whose intercept shifts by 0.7 halfway",
+    "slope": "AR(1) whose slope rises from 0.1 to 0.6 halfway",
+    "spread": "AR(1) whose errors' scale halves halfway",
+}
+WALD_PUBLISHED = ("gaussian", "t3", "su_xiao")
 
 
 def size_experiments() -> Iterator[Experiment]:
@@ -79,4 +99,14 @@ def coverage_experiments() -> Iterator[Experiment]:
     for n in SIZES:
         for design in COVERAGE:
             replicate = deferred("qregime.calibration.coverage:coverage", design=design, n=n)
-            yield Experiment(f"coverage/{design}/{n}", 1000, n * 1.5e-5, replicate)
+            replications = 500 if design in FURTHER_BREAKS else 1000
+            seconds = n * (5e-5 if design in (*COMPARED_BREAKS, *FURTHER_BREAKS) else 1.5e-5)
+            yield Experiment(f"coverage/{design}/{n}", replications, seconds, replicate)
+
+
+def wald_experiments() -> Iterator[Experiment]:
+    for design in WALD_NULLS | WALD_ALTERNATIVES:
+        for n in (100, 200, 700) if design in WALD_NULLS else (100, 200):
+            replicate = deferred("qregime.calibration.wald:rejections", design=design, n=n)
+            replications = 2000 if design in WALD_NULLS else 1000
+            yield Experiment(f"dw/{design}/{n}", replications, 1e-3 + n * 3e-6, replicate)

@@ -33,6 +33,26 @@ TOPICS = {
         deferred("qregime.calibration.designs:coverage_experiments"),
         deferred("qregime.calibration.summary:coverage_rows"),
     ),
+    "dw": Topic(
+        deferred("qregime.calibration.designs:wald_experiments"),
+        deferred("qregime.calibration.summary:wald_rows"),
+        deferred("qregime.calibration.page:wald_section"),
+    ),
+    "thresholds": Topic(
+        deferred("qregime.calibration.thresholds:experiments"),
+        deferred("qregime.calibration.thresholds_tables:rows"),
+        deferred("qregime.calibration.thresholds_tables:section"),
+    ),
+    "slopes": Topic(
+        deferred("qregime.calibration.slopes:experiments"),
+        deferred("qregime.calibration.slopes_tables:rows"),
+        deferred("qregime.calibration.slopes_tables:section"),
+    ),
+    "diagnosis": Topic(
+        deferred("qregime.calibration.diagnosis:experiments"),
+        deferred("qregime.calibration.diagnosis_page:rows"),
+        deferred("qregime.calibration.diagnosis_page:section"),
+    ),
 }
 
 

@@ -7,10 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qregime.calibration.designs import CONTESTS, COVERAGE, NULLS
+from qregime.calibration.designs import (
+    CONTESTS,
+    COVERAGE,
+    LENGTH,
+    NULLS,
+    WALD_ALTERNATIVES,
+    WALD_NULLS,
+)
 from qregime.calibration.suite import TOPICS
 
-TARGET = (0.03, 0.07)
+# The sizes at a nominal 5% that count as close to it.
+USUAL_SIZES = (0.03, 0.07)
 COLUMNS = [
     "kind",
     "design",
@@ -46,7 +54,20 @@ def power_rows(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def coverage_rows(results: pd.DataFrame) -> pd.DataFrame:
-    return design_rows(results, "coverage", COVERAGE)
+    """Rows of the kind ``length`` give an interval's mean length, as a share of the sample."""
+    rows = design_rows(results, "coverage", COVERAGE)
+    rows.loc[rows["at"].str.endswith(LENGTH), "kind"] = "length"
+    rows["at"] = rows["at"].str.removesuffix(LENGTH)
+    return rows.sort_values("kind", kind="stable")
+
+
+def wald_rows(results: pd.DataFrame) -> pd.DataFrame:
+    is_null = results["experiment"].str.split("/").str[1].isin(WALD_NULLS)
+    tables = [
+        design_rows(results[is_null], "size", WALD_NULLS).assign(kind="DW size"),
+        design_rows(results[~is_null], "DW power", WALD_ALTERNATIVES),
+    ]
+    return pd.concat([table for table in tables if len(table)], ignore_index=True)
 
 
 def design_rows(
@@ -71,7 +92,8 @@ def design_rows(
 
 
 def _size_verdict(rate: float) -> str:
-    return "too low" if rate < TARGET[0] else "too high" if rate > TARGET[1] else "on target"
+    low, high = USUAL_SIZES
+    return "too low" if rate < low else "too high" if rate > high else "on target"
 
 
 def _rates(own: pd.DataFrame) -> Iterator[tuple[Any, ...]]:

@@ -78,10 +78,17 @@ def residual_bandwidths(
 
 def gaussian_densities(residuals: Floats, widths: Floats) -> Floats:
     """Powell's (1991) density weights with a Gaussian kernel."""
-    scaled = residuals / widths[:, None]
+    heights = gaussian_heights(residuals / widths[:, None])
+    heights /= np.sqrt(2 * np.pi) * widths[:, None]
+    return heights
+
+
+def gaussian_heights(scaled: Floats) -> Floats:
+    """exp(−scaled²/2), written over ``scaled``."""
+    scaled *= scaled
+    scaled *= -0.5
     # The floor avoids denormal numbers, which are slow.
-    kernel = np.exp(np.maximum(-0.5 * scaled * scaled, -200.0))
-    return np.asarray(kernel / (np.sqrt(2 * np.pi) * widths[:, None]))
+    return np.exp(np.maximum(scaled, -200.0, out=scaled), out=scaled)
 
 
 def uniform_densities(residuals: Floats, widths: Floats) -> Floats:

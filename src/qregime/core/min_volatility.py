@@ -1,80 +1,149 @@
-"""The criterion by which minimum volatility chooses Wu and Zhou's kernel width (§3.4)."""
+"""The criterion by which minimum volatility chooses Wu and Zhou's kernel width (§3.4).
+
+The candidate widths are the innermost loop throughout, which vectorises.
+"""
 
 import math
 
 import numpy as np
 
-from qregime.core.arrays import Floats
+from qregime.core.arrays import Floats, floats
+from qregime.core.density import gaussian_heights
 from qregime.core.jit import kernel, routine
+from qregime.core.linalg import SINGULAR
+
+# Long series take fewer widths at a time, to bound the memory.
+MOST_DENSITIES = 2_000_000
 
 
-@routine
-def _solve(matrix: Floats, vector: Floats, singular: float, root: Floats, out: Floats) -> bool:
-    """Solve by Cholesky's method; False if a pivot is below ``singular`` times the trace."""
-    p, floor = vector.size, 0.0
-    for a in range(p):
-        floor += singular * matrix[a, a]
-    for a in range(p):
-        out[a] = vector[a]
-        for b in range(a + 1):
-            rest = matrix[a, b]
-            for c in range(b):
-                rest -= root[a, c] * root[b, c]
-            if b < a:
-                root[a, b] = rest / root[b, b]
-                out[a] -= root[a, b] * out[b]
-            elif rest > floor:
-                root[a, a] = math.sqrt(rest)
-            else:
-                return False
-        out[a] /= root[a, a]
-    for a in range(p - 1, -1, -1):
-        for b in range(a + 1, p):
-            out[a] -= root[b, a] * out[b]
-        out[a] /= root[a, a]
-    return True
+def width_criterion(
+    Z: Floats, residuals: Floats, widths: Floats, sums: Floats, metric: Floats, gradient: bool
+) -> Floats:
+    """For each width, the largest norm of eq. 16 (``gradient``) or 15, with ``sums`` for U.
+
+    ``sums`` covers the last rows of Z. The result is NaN where a sandwich cannot be inverted.
+    """
+    criterion, step = np.empty(widths.size), max(MOST_DENSITIES // residuals.size, 1)
+    path = floats(sums), floats(metric), SINGULAR, gradient
+    for first in range(0, widths.size, step):
+        batch = widths[first : first + step]
+        heights = gaussian_heights(residuals[:, None] * (1 / batch))
+        scales = 1 / (math.sqrt(2 * math.pi) * residuals.size * batch)
+        _largest_deviations(floats(Z), heights, scales, *path, criterion[first : first + step])
+    return criterion
 
 
-@kernel
 def largest_deviation(
     Z: Floats, densities: Floats, sums: Floats, metric: Floats, singular: float, gradient: bool
 ) -> float:
-    """The largest norm of eq. 16 (``gradient``) or 15, with the observed ``sums`` for U.
+    """`width_criterion` for one set of densities."""
+    heights, scales, largest = floats(densities[:, None]), np.array([1 / len(Z)]), np.empty(1)
+    _largest_deviations(Z, heights, scales, sums, metric, singular, gradient, largest)
+    return float(largest[0])
 
-    ``sums`` covers the last rows of Z. The result is NaN if a sandwich cannot be inverted.
+
+@routine
+def _solve(matrix: Floats, vector: Floats, singular: float, work: Floats, out: Floats) -> None:
+    """By the factors LDL'; NaN where a pivot is below ``singular`` times the trace.
+
+    ``work`` holds L below its diagonal, 1/D on it, and LD above it. Its last row is the floor.
     """
-    n, p = Z.shape
-    sandwich, root = np.empty((p, p)), np.empty((p, p))
-    final, point, largest = np.empty(p), np.empty(p), 0.0
+    p, count = out.shape
+    for w in range(count):
+        work[p, 0, w] = 0.0
+    for a in range(p):
+        for w in range(count):
+            work[p, 0, w] += singular * matrix[a, a, w]
+    for a in range(p):
+        entry = vector[a]
+        for w in range(count):
+            out[a, w] = entry
+        for b in range(a + 1):
+            for w in range(count):
+                work[b, a, w] = matrix[a, b, w]
+            for c in range(b):
+                for w in range(count):
+                    work[b, a, w] -= work[c, a, w] * work[b, c, w]
+            if b < a:
+                for w in range(count):
+                    work[a, b, w] = work[b, a, w] * work[b, b, w]
+                for w in range(count):
+                    out[a, w] -= work[a, b, w] * out[b, w]
+        for w in range(count):
+            pivot = work[a, a, w]
+            work[a, a, w] = 1.0 / pivot if pivot > work[p, 0, w] else np.nan
+    for a in range(p - 1, -1, -1):
+        for w in range(count):
+            out[a, w] *= work[a, a, w]
+        for b in range(a + 1, p):
+            for w in range(count):
+                out[a, w] -= work[b, a, w] * out[b, w]
+
+
+@kernel
+def _largest_deviations(
+    Z: Floats,
+    heights: Floats,
+    scales: Floats,
+    sums: Floats,
+    metric: Floats,
+    singular: float,
+    gradient: bool,
+    largest: Floats,
+) -> None:
+    """A row's weight in the sandwich is its entry in ``heights`` times the width's scale."""
+    (n, p), count = Z.shape, scales.size
+    sandwich, work = np.empty((p, p, count)), np.empty((p + 1, p, count))
+    final, point = np.empty((p, count)), np.empty((p, count))
+    entry, square = np.empty(count), np.empty(count)
+    for w in range(count):
+        largest[w] = 0.0
     # The first round finds the last sandwich; the second walks along the path.
     for walking in range(2):
         for a in range(p):
-            for b in range(p):
-                sandwich[a, b] = 0.0
+            for b in range(a + 1):
+                for w in range(count):
+                    sandwich[a, b, w] = 0.0
         for row in range(n):
             for a in range(p):
-                weighted = densities[row] / n * Z[row, a]
-                for b in range(p):
-                    sandwich[a, b] += weighted * Z[row, b]
+                for b in range(a + 1):
+                    product = Z[row, a] * Z[row, b]
+                    for w in range(count):
+                        sandwich[a, b, w] += product * heights[row, w]
             j = row - (n - sums.shape[0])
             if not walking or j < 0:
                 continue
-            if not gradient and not _solve(sandwich, sums[j], singular, root, point):
-                return np.nan
+            if not gradient:
+                _solve(sandwich, sums[j], singular, work, point)
             for a in range(p):
                 if gradient:
-                    point[a] = sums[j, a]
+                    observed = sums[j, a]
+                    for w in range(count):
+                        point[a, w] = observed
                     for b in range(p):
-                        point[a] -= sandwich[a, b] * final[b]
+                        high, low = max(a, b), min(a, b)
+                        for w in range(count):
+                            point[a, w] -= sandwich[high, low, w] * final[b, w]
                 else:
-                    point[a] -= final[a]
-            square = 0.0
+                    for w in range(count):
+                        point[a, w] -= final[a, w]
+            for w in range(count):
+                square[w] = 0.0
             for a in range(p):
-                entry = 0.0
+                for w in range(count):
+                    entry[w] = 0.0
                 for b in range(p):
-                    entry += metric[a, b] * point[b]
-                square += entry * entry
-            largest = max(largest, square)
-        if not walking and not _solve(sandwich, sums[-1], singular, root, final):
-            return np.nan
-    return math.sqrt(largest)
+                    weight = metric[a, b]
+                    for w in range(count):
+                        entry[w] += weight * point[b, w]
+                for w in range(count):
+                    square[w] += entry[w] * entry[w]
+            for w in range(count):
+                # Written so that a NaN, once there, stays.
+                is_higher = (square[w] > largest[w]) | (square[w] != square[w])
+                largest[w] = square[w] if is_higher else largest[w]
+        if not walking:
+            _solve(sandwich, sums[-1], singular, work, final)
+    # The scale cancels in the gradient process, and divides the coefficient process.
+    for w in range(count):
+        largest[w] = math.sqrt(largest[w]) / (1.0 if gradient else scales[w])

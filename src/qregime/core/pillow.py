@@ -9,8 +9,11 @@ import numpy as np
 from qregime.core.arrays import Floats, floats
 from qregime.core.running_sums import walk_bridge
 from qregime.core.streams import draw_in_chunks
+from qregime.core.variates import fill_normals
 
 TIME_STEPS = 100
+# Enough for every number of lags in a screen of many series.
+CACHED_LIMITS = 64
 # A path seen at steps of Δt falls short of its maximum by this times σ√Δt: −ζ(½)/√(2π).
 OVERSHOOT = 0.5826
 
@@ -25,7 +28,7 @@ def quantile_bridge(normals: Floats, taus: Floats) -> Floats:
     return bridge[np.argsort(np.argsort(taus))] if (taus[1:] < taus[:-1]).any() else bridge
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=CACHED_LIMITS)
 def pillow_draws(
     functional: Literal["sup", "mean_square", "wald"],
     taus: tuple[float, ...],
@@ -39,24 +42,47 @@ def pillow_draws(
     ``sup`` is max ‖B‖∞; ``mean_square`` is ∫‖B‖²; ``wald`` is max ‖B‖² / (π(1 − π)τ(1 − τ)) over
     π from ``trim`` to 1 − trim.
     """
-    quantiles = np.array(taus)
+    # Su and Xiao's two functionals, of one process, come from the same paths.
+    together = ("sup", "mean_square") if p == 1 and functional != "wald" else (functional,)
+    return _simulated(together, taus, p, draws, seed, trim)[together.index(functional)]  # type: ignore[no-any-return]
+
+
+@lru_cache(maxsize=1)
+def _simulated(
+    functionals: tuple[str, ...],
+    taus: tuple[float, ...],
+    p: int,
+    draws: int,
+    seed: int,
+    trim: float,
+) -> Floats:
+    quantiles = np.sort(taus)
     inner = np.linspace(trim, 1 - trim, TIME_STEPS + 1)
-    times = inner if functional == "wald" else inner[1:-1]
+    times = inner if "wald" in functionals else inner[1:-1]
     step, variances = inner[1] - inner[0], (quantiles * (1 - quantiles))[:, None]
 
-    def simulate(generator: np.random.Generator, count: int) -> Floats:
-        normals = generator.standard_normal((times.size, quantiles.size, p, count))
-        paths = quantile_bridge(np.moveaxis(quantile_bridge(normals, times), 1, 0), quantiles)
+    def measure(functional: str, paths: Floats) -> Floats:
         if functional == "sup":
-            highest = np.abs(paths).max(axis=(1, 2))
+            highest = np.maximum(paths.max(axis=0), -paths.min(axis=0)).max(axis=1)
             return np.asarray(highest + OVERSHOOT * np.sqrt(step * variances))
-        squares = np.einsum("ktpd,ktpd->ktd", paths, paths)
+        squares = np.einsum("tkpd,tkpd->tkd", paths, paths)
         if functional == "mean_square":
-            return np.asarray(squares.sum(axis=1) * step)
-        norms = np.sqrt(squares / variances[:, None]) + OVERSHOOT * math.sqrt(step)
-        return np.asarray((norms**2 / (times * (1 - times))[:, None]).max(axis=1))
+            return np.asarray(squares.swapaxes(0, 1).copy().sum(axis=1) * step)
+        squares /= variances
+        norms = np.sqrt(squares, out=squares)
+        norms += OVERSHOOT * math.sqrt(step)
+        norms *= norms
+        norms /= (times * (1 - times))[:, None, None]
+        return np.asarray(norms.max(axis=0))
 
-    return draw_in_chunks(simulate, draws, seed, 1e-8 * TIME_STEPS * quantiles.size * p)
+    def simulate(generator: np.random.Generator, count: int) -> Floats:
+        fill_normals(generator, paths := np.empty((times.size, quantiles.size, p, count)))
+        walk_bridge(paths.reshape(1, times.size, -1), times)
+        walk_bridge(paths.reshape(times.size, quantiles.size, -1), quantiles)
+        return np.stack([measure(functional, paths) for functional in functionals])
+
+    rising = draw_in_chunks(simulate, draws, seed, 4e-9 * TIME_STEPS * quantiles.size * p)
+    return rising[:, np.argsort(np.argsort(taus))]
 
 
 def bridge_pvalue(statistic: Floats, p: int) -> Floats:
@@ -67,6 +93,7 @@ def bridge_pvalue(statistic: Floats, p: int) -> Floats:
         return np.asarray(-np.expm1(p * np.log1p(-kolmogorov(statistic))))
 
 
+@lru_cache
 def bridge_critical_value(level: float, p: int) -> float:
     from scipy.special import kolmogi
 

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from qregime.constants import SIGNIFICANCE
 from qregime.core.arrays import Floats, floats
 from qregime.core.density import (
     gaussian_densities,
@@ -15,8 +16,8 @@ from qregime.core.density import (
     robust_scale,
 )
 from qregime.core.inputs import Data, Regression, check_count
-from qregime.core.linalg import SINGULAR, inverses, whiten
-from qregime.core.min_volatility import largest_deviation
+from qregime.core.linalg import inverses, whiten
+from qregime.core.min_volatility import width_criterion
 from qregime.core.ties import sign_scores, tie_notes
 from qregime.errors import UnsuitableDataError
 from qregime.inference.block_length import plug_in_blocks
@@ -123,7 +124,7 @@ def cusum_test(
         process=Process(paths, data.labels[first - 1 :], "date"),
         notes=() if allows_ties else tie_notes(fit.residuals, p, advice),
     )
-    if method == "coefficient" and result.pvalue > 0.05:
+    if method == "coefficient" and result.pvalue > SIGNIFICANCE:
         return replace(result, notes=(BLIND_TO_LARGE_BREAKS, *result.notes))
     return result
 
@@ -148,10 +149,12 @@ def _least_volatile(paths: Floats) -> int:
     if paths.ndim == 1:
         volatility = sliding_window_view(paths, width).var(axis=-1)
     else:
-        means = block_sums(paths, width) / width
-        volatility = (block_sums(paths**2, width) / width - means**2).max(axis=1)
+        # Each row averages one neighbourhood.
+        count = len(paths)
+        windows = (np.tri(count, k=width - 1) - np.tri(count, k=-1))[: count - width + 1] / width
+        volatility = (windows @ paths**2 - (windows @ paths) ** 2).max(axis=1)
     # Candidates that cannot be computed are NaN.
-    volatility = np.nan_to_num(volatility, nan=np.inf)
+    volatility[np.isnan(volatility)] = np.inf
     return NEIGHBOURS + int((volatility <= volatility.min() * (1 + 1e-6) + 1e-300).argmax())
 
 
@@ -159,28 +162,22 @@ def least_volatile_block_length(gradients: Floats) -> int:
     """Choose m from 4 to √n by the cumulated squared terms of eq. 21 (after Zhou, 2013)."""
     n = len(gradients)
     lengths = range(1, max(math.isqrt(n), NEIGHBOURS + 1) + NEIGHBOURS + 1)
-    sums = np.cumsum(np.vstack([0 * gradients[:1], gradients - gradients.mean(axis=0)]), axis=0)
-    starts = n - lengths[-1] + 1
-    squares = np.empty((len(lengths), starts))
-    for k, m in enumerate(lengths):
-        blocks = sums[m : m + starts] - sums[:starts]
-        squares[k] = np.einsum("ij,ij->i", blocks, blocks) / (m * (n - m + 1))
-    return lengths[_least_volatile(np.cumsum(squares, axis=1))]
+    sums = np.zeros((gradients.shape[1], n + 1))
+    np.cumsum((gradients - gradients.mean(axis=0)).T, axis=1, out=sums[:, 1:])
+    starts, m = n - lengths[-1] + 1, np.array(lengths)[:, None]
+    squares = np.zeros((len(lengths), starts))
+    for own in sums:
+        blocks = sliding_window_view(own[1:], starts) - own[:starts]
+        squares += np.square(blocks, out=blocks)
+    return lengths[_least_volatile(np.cumsum(squares, axis=1) / (m * (n - m + 1)))]
 
 
 def _least_volatile_width(
     residuals: Floats, usual: float, Z: Floats, sums: Floats, metric: Floats, method: str
 ) -> float:
     """§3.4: put the observed gradient sums through each candidate's sandwich."""
-    options, path = usual * BANDWIDTH_MULTIPLES, (floats(sums), floats(metric))
-    # Ten widths at a time, to bound the memory that long series need.
-    criterion = np.array(
-        [
-            largest_deviation(floats(Z), densities, *path, SINGULAR, method == "gradient")
-            for batch in options.reshape(-1, 10)
-            for densities in gaussian_densities(residuals[None], batch)
-        ]
-    )
+    options = usual * BANDWIDTH_MULTIPLES
+    criterion = width_criterion(Z, residuals, options, sums, metric, method == "gradient")
     known = criterion[~np.isnan(criterion)]
     # Rank scores sum to zero, which leaves the gradient process the same at every width.
     if known.size == 0 or np.ptp(known) <= 1e-9 * known.max():

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from qregime.core.arrays import Floats
+from qregime.core.arrays import Floats, floats
 from qregime.core.cautions import caution, check_ignored, check_sample_size, noted
 from qregime.core.density import require_noise
 from qregime.core.inputs import (
@@ -178,7 +178,7 @@ def _block_draws(scores: Floats, length: int, draws: int, seed: int) -> tuple[Fl
     dates = np.arange(1, n + 1)
     cuts, ones = np.maximum(dates - length + 1, 0), np.ones((n, 1, 1))
     centring = -dates[:, None, None] / n
-    terms = block_sums(scores.T, length).T / math.sqrt(n * length)
+    terms = floats(block_sums(scores.T, length).T / math.sqrt(n * length))
     forms = [PathForm(own[:, None], cuts, ones, centring) for own in terms]
     largest, summed = simulate_paths(forms, draws, seed)
     return np.sqrt(largest), summed / n

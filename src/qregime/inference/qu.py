@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -19,7 +20,6 @@ from qregime.inference.result import (
     TestResult,
     simulated_critical_values,
     simulated_pvalues,
-    simulated_result,
 )
 from qregime.models.splits import fit_either_side
 from qregime.models.subgradient import subgradient_paths, subgradient_scores
@@ -31,6 +31,8 @@ PUBLISHED_VARIANCE = (
 )
 
 Variance = Literal["score", "published"]
+# Draws of a null distribution, and its critical values by level.
+Limit = tuple[Floats, dict[float, Floats]]
 
 
 def subgradient_test(
@@ -69,8 +71,7 @@ def subgradient_test(
     )
     if taus.size == 1:
         return result
-    null = (pillow_draws("sup", tuple(taus), p, draws, seed) / divisors[:, None]).max(axis=0)
-    joint = simulated_critical_values(null)
+    null, joint = _subgradient_limit(method, tuple(taus), p, draws, seed)
     return replace(
         result,
         pvalue=float(simulated_pvalues(statistics.max(), null)),
@@ -95,25 +96,52 @@ def wald_test(
     notes: tuple[str, ...] = ()
     if variance == "published":
         paths = _published_paths(data, taus, cuts)
-        null = pillow_draws("wald", tuple(taus), p, draws, seed, trim)
         settings["bandwidth"] = quantile_bandwidths(taus, n, "bofinger").tolist()
         notes = (PUBLISHED_VARIANCE, *tie_notes(fit.residuals, p, "Use variance='score'."))
     else:
         paths = _score_paths(data.X, fit.rank_scores, cuts)
-        limit = pillow_draws("wald", tuple(taus), p, draws, seed, trim)
-        null = np.maximum(np.sqrt(limit) - _shortfall(n, trim), 0.0) ** 2
     paths = paths / (taus * (1 - taus))[:, None]
-    return simulated_result(
-        paths.max(axis=1),
-        null,
+    shortfall = 0.0 if variance == "published" else _shortfall(n, trim)
+    null, critical = _wald_limit(tuple(taus), p, draws, seed, trim, shortfall)
+    statistics = np.append(paths.max(axis=1), paths.max())
+    pvalues = simulated_pvalues(statistics, null)
+    return TestResult(
         name="Qu's DW test" if variance == "published" else "Qu's DW test, in score form",
         null=NULL,
         n=n,
+        statistic=float(statistics[-1]),
+        pvalue=float(pvalues[-1]),
+        critical_values={level: float(values[-1]) for level, values in critical.items()},
         taus=taus,
+        statistics=statistics[:-1],
+        pvalues=pvalues[:-1],
+        quantile_critical_values={level: values[:-1].copy() for level, values in critical.items()},
         settings={**settings, "draws": draws, "seed": seed},
         process=Process(paths, data.labels[cuts - 1], "date"),
         notes=notes,
     )
+
+
+# Sorting a limit's draws costs more than the test itself, so simulations reuse the result.
+@lru_cache(maxsize=16)
+def _subgradient_limit(
+    method: str, taus: tuple[float, ...], p: int, draws: int, seed: int
+) -> Limit:
+    null, quantiles = pillow_draws("sup", taus, p, draws, seed), np.array(taus)[:, None]
+    joint = (null / np.sqrt(quantiles * (1 - quantiles)) if method == "sq" else null).max(axis=0)
+    return joint, simulated_critical_values(joint)
+
+
+@lru_cache(maxsize=16)
+def _wald_limit(
+    taus: tuple[float, ...], p: int, draws: int, seed: int, trim: float, shortfall: float
+) -> Limit:
+    """Each quantile's draws, then the joint ones."""
+    null = pillow_draws("wald", taus, p, draws, seed, trim)
+    if shortfall:
+        null = np.maximum(np.sqrt(null) - shortfall, 0.0) ** 2
+    null = np.vstack([null, null.max(axis=0)])
+    return null, simulated_critical_values(null)
 
 
 def _published_paths(data: Regression, taus: Floats, cuts: Ints) -> Floats:

@@ -43,10 +43,8 @@ def _freed(search: Partitions, regimes: Regimes, significance: float) -> Regimes
     """With each break moved that clearly belongs beyond the trimming."""
     for k in range(regimes.breaks.size):
         dates = likelihood_dates(search, regimes, k, 1 - significance)
-        if dates.is_displaced:
-            moved = regimes.breaks.copy()
-            moved[k] = dates.beyond
-            regimes = Regimes(regimes.data, regimes.taus, moved, regimes.switches)
+        if dates.beyond and dates.is_displaced:
+            regimes = regimes.moved(k, dates.beyond)
     return regimes
 
 

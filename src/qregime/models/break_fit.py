@@ -139,7 +139,7 @@ class BreakFit(Fit):
 
     def _headline(self) -> list[str]:
         level = f"{100 * self.settings['level']:g}%"
-        lines = [f"Structural breaks in quantiles: {self.breaks.size} in {len(self.index)} rows"]
+        lines = [f"Structural breaks in quantiles: {self.breaks.size}"]
         for k, row in enumerate(self.dates_frame().astype(str).itertuples()):
             is_open = self.open_ends is not None and self.open_ends[k].any()
             remark = "; it may lie beyond the trimming" * bool(is_open)

@@ -60,15 +60,18 @@ def likelihood_dates(search: Partitions, regimes: Regimes, k: int, level: float)
     losses, accepted = test(options)
     best, own = int(options[first_minimum(losses)]), losses[options == date][0]
     gain = own * (1 - 1e-9) - losses.min()
-    is_displaced = gain > (before if best < date else after)
     lies_beyond = np.array([best < inner[0], best > inner[-1]]) & (gain > 0)
+    # Regimes that end at the wrong date mix two kinds of rows, so the gain is judged without them.
+    is_displaced = lies_beyond.any() and gain > max(
+        _critical_losses(search, regimes.moved(k, best), k, level)
+    )
     lies_beyond &= (room == 0) | is_displaced
     open_ends = lies_beyond | (inner[[0, -1]] == date)
     ends = np.where(room == 0, accepted[[0, -1]], ends)
     widest = np.append(search.between(start, stop, 1), [stop] * (stop == search.problem.n))
     ends = np.where(open_ends, widest[[0, -1]], ends).astype(np.int64)
     beyond = best if lies_beyond.any() else None
-    return DateSet(tuple(ends), tuple(open_ends), beyond, bool(beyond and is_displaced))
+    return DateSet(tuple(ends), tuple(open_ends), beyond, bool(is_displaced))
 
 
 def _critical_losses(search: Partitions, regimes: Regimes, k: int, level: float) -> list[float]:
@@ -98,7 +101,9 @@ def _long_run_variance(centred: Floats, periods: Ints) -> float:
     """For each row, with the sums over ``periods`` taken as a first-order autoregression."""
     sums = np.add.reduceat(centred, periods)
     if (squares := sums @ sums) > 0:
-        rho = min(max(sums[1:] @ sums[:-1] / squares, 0.0), MOST_CORRELATION)
+        # Less one standard error, so that chance seldom lengthens the interval.
+        rho = sums[1:] @ sums[:-1] / squares - 1 / math.sqrt(sums.size)
+        rho = min(max(rho, 0.0), MOST_CORRELATION)
         squares *= (1 + rho) / (1 - rho)
     return float(max(squares, centred @ centred) / centred.size)
 

@@ -73,6 +73,11 @@ class Regimes:
         self.residuals = np.hstack([part.fit.residuals for part in self._parts])
         self.loss = float(sum(part.fit.loss.sum() for part in self._parts))
 
+    def moved(self, k: int, date: int) -> "Regimes":
+        breaks = self.breaks.copy()
+        breaks[k] = date
+        return Regimes(self.data, self.taus, breaks, self.switches)
+
     def standard_errors(self) -> Floats:
         covariances = (
             sandwich_covariance(p.y, p.X, p.fit.residuals, self.taus, "ker", "hall-sheather")
