@@ -119,5 +119,5 @@ def test_bad_input_names_its_cause():
         local_quantile_regression(y[:10], x[:10], order=2)
     with pytest.raises(InputError, match="bandwidth must be positive"):
         local_quantile_regression(y, x, bandwidth=0)
-    with pytest.raises(InputError, match="at must have x's 2 columns"):
+    with pytest.raises(InputError, match="at must have the fit's 2 columns"):
         local_quantile_regression(y, x, at=[1.0, 2.0, 3.0])

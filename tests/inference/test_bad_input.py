@@ -134,7 +134,7 @@ DATED = pd.Series(Y, pd.period_range("2000-01", periods=80, freq="M"))
         (lambda: qregime.location_scale_test(Y, Q, scale="linear"), "needs a constant"),
         (lambda: qregime.distribution_change_test(Y, X), "constant column"),
         (lambda: qregime.stability_test(Y[:29], X[:29]), "It needs 30"),
-        (lambda: qregime.threshold_model("lag1"), "column must be a whole number"),
+        (lambda: qregime.threshold_model(1.5), "column must be a whole number"),
     ],
 )
 def test_other_mistakes(call, message):

@@ -1,6 +1,7 @@
 """Samples for the calibration of `slope_test`, and whether its forms reject in them."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -42,7 +43,8 @@ def sample(generator: Generator, design: str, n: int) -> tuple[Floats, Floats, F
 
 def rejections(generator: Generator, design: str, n: int) -> Outcomes:
     y, X, idle = sample(generator, design, n)
-    outcomes = {}
+    outcomes: dict[str, float] = {}
+    hypothesis: Any
     for hypothesis in (NULLS | ALTERNATIVES)[design][1]:
         # Where the null fails for X's own slopes, it is the idle regressor that is tested.
         fails = hypothesis == "zero" or (hypothesis, design) == ("equal", "heteroskedastic")

@@ -62,7 +62,7 @@ def noted(function: Callable[Arguments, Returned]) -> Callable[Arguments, Return
                 _warn(message)
         else:
             outer.inner += messages
-        return result  # type: ignore[no-any-return]
+        return result
 
     return run
 

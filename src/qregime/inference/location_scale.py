@@ -106,7 +106,7 @@ def location_scale_test(
     draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
     n = data.y.size
     check_constant(data.X, "scale='linear'" if scale == "linear" else None)
-    check_sample_size(*data.X.shape, quantiles)
+    check_sample_size(n, len(data.names), quantiles)
     median_residuals = data.problem.solve(np.array([0.5])).residuals
     require_noise(median_residuals)
     errors, derivatives = fit_location_scale(data.y, data.X, scale)

@@ -107,7 +107,7 @@ def slope_test(
     draws, seed = check_count(draws, "draws", 1), resolve_seed(seed)
     null = slope_null(data, quantiles, hypothesis, terms)
     check_constant(data.X)
-    check_sample_size(*data.X.shape, null.taus)
+    check_sample_size(data.y.size, len(data.names), null.taus)
     data = data.reordered(canonical_order(data.y, *data.X.T))
     fit = data.problem.solve(null.taus)
     require_noise(fit.residuals)

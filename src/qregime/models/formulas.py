@@ -162,7 +162,7 @@ def _dated(table: pd.DataFrame, time: str | None) -> pd.DataFrame:
     if time is not None:
         if time not in table:
             raise InputError(
-                f"time names {time!r}, which is no column. {suggest(str(time), table)}"
+                f"time names {time!r}, which is no column. {suggest(str(time), table.columns)}"
             )
         if dates_of(labels := pd.Index(table[time])) is None:
             raise InputError(f"The column {time} does not hold dates; it starts with {labels[0]}.")
@@ -195,7 +195,7 @@ def _evaluate(
             name = unknown[1] or unknown[2]
             raise InputError(
                 f"The formula uses {name}, which is neither a column of data nor a function. "
-                f"{suggest(name, table)}"
+                f"{suggest(name, table.columns)}"
             ) from None
         reason = re.sub(r"\x1b\[[\d;]*m", "", str(error)).splitlines()[0]
         raise InputError(f"The formula {formula!r} cannot be used. {reason}") from None
@@ -238,6 +238,6 @@ def _refuse_unusable(y: pd.Series, X: pd.DataFrame) -> None:
     for name, column in ((y.name, y), *X.items()):
         if (infinite := np.isinf(column.to_numpy())).any():
             raise InputError(
-                f"{name} is infinite at row {column.index[infinite.argmax()]}, as the log of zero "
-                "is. Set that value to NaN, or use another transformation."
+                f"{name} is infinite at row {column.index[infinite][0]}, as the log of zero is. "
+                "Set that value to NaN, or use another transformation."
             )

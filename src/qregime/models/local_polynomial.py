@@ -1,6 +1,5 @@
 """Local polynomial quantile regression (Su and Xiao, 2009, §2.2)."""
 
-import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -8,15 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qregime.core.arrays import Floats, Ints, floats, ints
+from qregime.core.arrays import Floats, floats
 from qregime.core.cautions import caution, check_sample_size, crossing_notes, noted, quietly
-from qregime.core.density import NORMAL, robust_scale
+from qregime.core.density import robust_scale
 from qregime.core.inputs import (
     DECILES,
     Data,
     Quantiles,
     as_columns,
-    as_numbers,
     as_taus,
     as_vector,
     check_count,
@@ -32,6 +30,13 @@ from qregime.core.solver import stalled
 from qregime.core.tableau import ZERO_TOLERANCE
 from qregime.core.threads import run_all, single_threaded_blas
 from qregime.errors import InputError, UnsuitableDataError
+from qregime.models.local_windows import (
+    distinct_rows,
+    given_bandwidths,
+    neighbour_distances,
+    term_factors,
+    undersmoothed_bandwidths,
+)
 
 # The Epanechnikov kernel with variance one reaches √5 bandwidths to either side.
 SUPPORT = math.sqrt(5)
@@ -145,49 +150,6 @@ class LocalFit(Fit):
         ]
 
 
-def undersmoothed_bandwidths(n: int, regressors: int, taus: Floats) -> Floats:
-    """n^(−1/(3.5·d))·[τ(1 − τ)/φ(Φ⁻¹(τ))²]^(1/5), in standard deviations of each regressor."""
-    heights = np.array([NORMAL.pdf(NORMAL.inv_cdf(tau)) for tau in taus])
-    return np.asarray(n ** (-1 / (3.5 * regressors)) * (taus * (1 - taus) / heights**2) ** 0.2)
-
-
-def _term_factors(regressors: int, order: int) -> Ints:
-    """For each monomial, by rising degree, the two earlier terms whose product it is."""
-    terms = [
-        term
-        for degree in range(order + 1)
-        for term in itertools.combinations_with_replacement(range(regressors), degree)
-    ]
-    position = {term: k for k, term in enumerate(terms)}
-    return ints([(position[term[:-1]], position[term[-1:]]) for term in terms])
-
-
-def _neighbour_distances(x: Floats, points: Floats, count: int) -> Floats:
-    """Each point's distance, in its farthest coordinate, to its ``count``-th nearest row."""
-    if x.shape[1] > 1:
-        from scipy.spatial import KDTree
-
-        return np.asarray(KDTree(x).query(points, k=[count], p=np.inf)[0][:, 0])
-    padded = np.concatenate([np.full(count, -np.inf), x[:, 0], np.full(count, np.inf)])
-    around = padded[np.searchsorted(x[:, 0], points[:, 0])[:, None] + np.arange(2 * count)]
-    return np.asarray(np.sort(np.abs(around - points), axis=1)[:, count - 1])
-
-
-def _given_bandwidths(bandwidth: Data, taus: Floats, regressors: int) -> Floats:
-    widths = as_numbers(bandwidth, "bandwidth")
-    if regressors == 1 and widths.ndim == 1:
-        widths = widths[:, None]
-    try:
-        widths = np.broadcast_to(widths, (taus.size, regressors))
-    except ValueError:
-        raise InputError(
-            "bandwidth must be a number, one for each regressor, or quantiles × regressors."
-        ) from None
-    if not (np.isfinite(widths) & (widths > 0)).all():
-        raise InputError("bandwidth must be positive and finite.")
-    return widths.copy()
-
-
 @noted
 @single_threaded_blas
 def local_quantile_regression(
@@ -266,18 +228,18 @@ def local_quantile_regression(
         deviations = spreads * math.sqrt(n / (n - 1))
         widths = undersmoothed_bandwidths(n, d, quantiles)[:, None] * deviations
     else:
-        widths = _given_bandwidths(bandwidth, quantiles, d)
+        widths = given_bandwidths(bandwidth, quantiles, d)
 
     centre, scale = float(np.median(response)), float(robust_scale(response)) or 1.0
     rows = np.argsort(regressors[:, 0], kind="stable")
     scaled_y, sorted_x = floats((response[rows] - centre) / scale), regressors[rows]
     # A point that repeats is fitted once. Sorted points also make the best warm starts.
-    centres, repeats = _distinct_rows(points)
-    factors = _term_factors(d, order)
+    centres, repeats = distinct_rows(points)
+    factors = term_factors(d, order)
     shapes = widths / widths[:, :1]
     shared = np.allclose(shapes, shapes[0], rtol=1e-12, atol=0)
     distances = [
-        _neighbour_distances(sorted_x / shape, centres / shape, needed)
+        neighbour_distances(sorted_x / shape, centres / shape, needed)
         for shape in (shapes[:1] if shared else shapes)
     ]
 
@@ -327,11 +289,3 @@ def local_quantile_regression(
         x=regressors.copy(),
         rows=pd.RangeIndex(n) if sample is None else sample,
     )
-
-
-def _distinct_rows(points: Floats) -> tuple[Floats, Ints]:
-    if points.shape[1] > 1:
-        rows, inverse = np.unique(points, axis=0, return_inverse=True)
-        return rows, inverse.ravel()
-    values, inverse = np.unique(points[:, 0], return_inverse=True)
-    return values[:, None], inverse
