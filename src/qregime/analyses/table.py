@@ -2,6 +2,7 @@
 
 from qregime.analyses import (
     breaks,
+    diagnosis,
     distribution,
     forecast,
     linear,
@@ -14,6 +15,7 @@ from qregime.analyses import (
 )
 
 ANALYSES = {
+    "diagnosis": diagnosis.ANALYSIS,
     "forecast": forecast.ANALYSIS,
     "linear": linear.ANALYSIS,
     "slopes": slopes.ANALYSIS,
