@@ -25,7 +25,9 @@ print(test, end="\n\n")
 
 # One threshold for all quantiles, so that each regime holds the same months throughout.
 regimes = qregime.threshold_regression(y, X, last_month, taus, common=True)
-print(f"The regimes divide where last month's growth is {regimes.threshold[0]:.2f}%.")
+lower, upper = regimes.interval[0]
+print(f"The threshold is a growth of {regimes.threshold[0]:.1f}% in the month before.")
+print(f"Its 95% interval runs from {lower:.1f}% to {upper:.1f}%.")
 
 # Changing volatility also makes that test reject, so ask which causes the data support.
 print("Causes found:", ", ".join(qregime.diagnose(growth).findings) or "none")
