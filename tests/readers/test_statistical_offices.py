@@ -107,6 +107,7 @@ KEYS = "freq,geo\\TIME_PERIOD\t2001 \t2002 \t2003 \nA,AT\t1 e\t2 bp\t3 \nA,BE\t:
         ("Updated,2004-05-06\nTIME,2001-01,2001-02,2001-03\nAland,1,2,3", {}, MONTHS),
         (long("KEY,TIME_PERIOD,OBS_VALUE,DECIMALS", "Z.A,200{n},{n},0"), {"column": "Z.A"}, YEARS),
         (long("Date A,a,Date B,b", "199{n}Q1,7,2001Q{n},{n}"), {"column": "b"}, QUARTERS),
+        ("Name,2001,2002,2003,Unit\nGDP,7,8,9,Euro\nGDP,1,2,3,Index", {"column": "Index"}, YEARS),
         (STACKED, {"frequency": "Q"}, QUARTERS),
         (STACKED, {"frequency": "A", "column": "ZZAA"}, YEARS),
         (HALVES, {"frequency": "A"}, YEARS),
@@ -181,6 +182,7 @@ def test_layouts(text, options, expected):
             {"column": "a1"},
             "intraday",
         ),
+        ("Year,a\n1990,7\n1991,8\nYear,10\n1992,1\n1993,2", {}, "line 4 has 'Year'"),
         (HALVES, {}, "Half-years are not analysed. Set `frequency` to one of 'A'"),
         (MERGED, {"column": "Rate"}, r"fits 2 columns.*'Aland \| Rate', 'Bland \| Rate'"),
         (long("d,10 year,3 month", "200{n},1,2"), {"column": 3}, "no column '3'"),
@@ -245,6 +247,15 @@ def test_a_sheet_of_contents_is_passed_over():
     assert shown(read(workbook(First=index, Data1=data), column="Z1")) == YEARS
     with pytest.raises(DataError, match="sheet 'First'"):
         read(workbook(First=index, Data1=data))
+
+
+def test_frequency_picks_a_sheet():
+    years, quarters = (
+        [["d", "x"], *([p.format(n), n] for n in (1, 2, 3))] for p in ("200{}", "2001Q{}")
+    )
+    content = workbook(One=years, Two=quarters)
+    assert shown(read(content, frequency="Q")) == QUARTERS
+    assert shown(read(content, frequency="A")) == YEARS
 
 
 def test_archives():

@@ -84,7 +84,7 @@ def read_vintages(content: bytes, name: str, options: ReadOptions = _DETECT) -> 
         dated = [choose_frequency(column, options) for column in vintages.values()]
         values = [_values(table, vintage, options)[0] for vintage in dated]
     frame = pd.concat(values, axis=1, sort=True)
-    frame.columns = pd.DatetimeIndex(list(vintages), name="vintage").as_unit(dated[0].index.unit)
+    frame.columns = pd.DatetimeIndex(list(vintages), name="vintage").as_unit(dated[0].starts.unit)
     return frame
 
 
@@ -146,7 +146,7 @@ def _values(table: Table, dated: Dated, options: ReadOptions) -> tuple[pd.Series
         )
     except DataError as error:
         raise DataError(f"column {column.name!r}: {error}") from None
-    return pd.Series(numbers, index=dated.index, name=column.name).sort_index(), notes
+    return pd.Series(numbers, index=dated.starts, name=column.name).sort_index(), notes
 
 
 def _series(table: Table, dated: Dated, options: ReadOptions) -> RawSeries:

@@ -81,7 +81,7 @@ def _block(grid: Grid, span: range, doubts: dict[int, str]) -> Block:
         for row in grid.rows
     ]
     rows = [row for row in rows if any(row.cells)]
-    captions = {}
+    captions: dict[str, str] = {}
     for row in rows:
         if sum(map(bool, row.cells)) > 1:
             break
@@ -120,6 +120,8 @@ def _plan(rows: list[Row], options: ReadOptions) -> _Plan:
     if len(rows) > _ROWS_SEARCHED:
         rows = rows[: _ROWS_SEARCHED // 2] + rows[-_ROWS_SEARCHED // 2 :]
     width = max(len(row.cells) for row in rows)
+    if any(map(_has_dates_across, rows[:10])):
+        return _Plan([], {}, [])
     columns = [[row.at(position) for row in rows] for position in range(width)]
     axes = [axis for p in range(width) if (axis := _axis(columns, p, options.date_format))]
     if len(axes) < 2:
@@ -174,6 +176,16 @@ def _plan(rows: list[Row], options: ReadOptions) -> _Plan:
             values.discard(at)
             own = axis
     return _Plan(cuts, doubts, [axis.position for axis in axes])
+
+
+def _has_dates_across(row: Row) -> bool:
+    """Whether a row is the header of a table with a column for each date."""
+    runs = (set(run) for is_date, run in groupby(row.cells, is_plain_date) if is_date)
+    return (
+        any(len(run) > 4 for run in runs)
+        and not STAMP.search(row.at(0))
+        and not _EVENT.search(row.at(0))
+    )
 
 
 def _is_named(axis: _Axis, date_column: str) -> bool:

@@ -85,11 +85,11 @@ def _filter(columns: list[Column], options: ReadOptions) -> list[Column]:
         every = list(dict.fromkeys(key for column in columns for key in column.headings))
         keys = [key for key in every if _is_value(key, wanted)]
         if not keys:
-            choices = _where_choices(columns)
+            choices = _where_choices(columns) if any(c.measure for c in columns) else ""
             raise DataError(
                 f"`where` names {wanted!r}, which is no column that describes the series."
                 f"{hint(wanted, every)} "
-                + (f"Set `where` to {choices}." if choices else "Remove `where`.")
+                + (f"Set `where` to {choices}." if choices else "Remove `where`, or use `column`.")
             )
         keys = [wanted] if wanted in keys else keys
         cells = [[column.headings.get(key, BLANK) for key in keys] for column in columns]

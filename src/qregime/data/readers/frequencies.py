@@ -31,13 +31,14 @@ class Dated(NamedTuple):
     """A column of one frequency, and the starts of its periods in the file's order."""
 
     column: Column
-    index: pd.DatetimeIndex
+    starts: pd.DatetimeIndex
     notes: tuple[str, ...]
 
 
 def choose_frequency(column: Column, options: ReadOptions) -> Dated:
     groups = _groups(column, options)
-    chosen, notes = next(iter(groups)), []
+    chosen = next(iter(groups))
+    notes: list[str] = []
     is_mixed = len(_rows_by_frequency(tuple(column.dates.cells), options.date_format)) > 1
     if len(groups) > 1 or chosen == _HALF or (is_mixed and options.frequency):
         chosen, notes = _pick(column.dates, groups, options)
@@ -123,7 +124,7 @@ def _pick(
             if frequency in usable:
                 note = f"The dates have several frequencies; the {_NAMES[frequency]} were read."
                 return usable[frequency], [note]
-    elif len(groups) == len(usable) == 2 and _are_averages(dates, annual := groups.get("A", ())):
+    elif len(groups) == len(usable) == 2 and _are_averages(dates, annual := groups.get("A", [])):
         note = (
             f"Annual figures among the others were left out: {len(annual)}, from "
             f"{dates.places[annual[0]]} on. Set `frequency` to A to read them instead."

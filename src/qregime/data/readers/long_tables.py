@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from qregime.data.read_options import ReadOptions
 from qregime.data.readers import headers
+from qregime.data.readers.date_columns import is_date_name
 from qregime.data.readers.date_labels import parse_label
 from qregime.data.readers.dates import not_a_date
 from qregime.data.readers.grid import Column, Dates, Grid, Row, Table
@@ -85,7 +86,9 @@ def _leave_out(grid: Grid, rows: list[Row], block: _Block, date_at: int, *, insi
         if not has_numbers(row, date_at) or any(row.cells == r.cells for r in block.above):
             continue
         mistyped = len(cell.split()) <= 3 and re.search("[0-9]{2}", cell)
-        if not (_SUMMARY.match(cell) or _ANNUAL.match(cell)) and (inside or mistyped):
+        # Year alone may be the header of another table, whose columns have numbers for names.
+        is_annual = _ANNUAL.match(cell) and not is_date_name(cell)
+        if not (_SUMMARY.match(cell) or is_annual) and (inside or mistyped):
             raise not_a_date(cell, grid.place(row))
         if len(block.notes) < 5:
             block.notes.append(

@@ -52,7 +52,7 @@ def split_series(columns: list[Column], date_at: int, asked: list[str]) -> list[
     series = _combined(*(codes[key] for key in keys))
     if not asked and 2 * _count(series) > len(series):
         return columns  # Records, not series.
-    groups = [rows.tolist() for rows in pd.Series(series).groupby(series).indices.values()]
+    groups = [list(map(int, rows)) for rows in pd.Series(series).groupby(series).indices.values()]
     fixed = [c for c in columns if _count(series, codes[c]) == len(groups)]
     varying = [c for c in others if c not in fixed and not is_date_name(c.name)]
     named = [column for column in others if _VALUE.fullmatch(fold(column.name))]

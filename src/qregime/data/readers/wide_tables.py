@@ -41,7 +41,8 @@ def wide_tables(grid: Grid) -> list[Table]:
             headers.append(header)
         elif not headers and (index >= HEAD_ROWS or sum(map(is_number, row.cells)) > 1):
             return []
-    tables, above = [], 0
+    tables: list[Table] = []
+    above = 0
     for header, end in zip(headers, [h.top for h in headers[1:]] + [None], strict=False):
         body = grid.rows[header.end : end]
         table = _table(grid, grid.rows[above : header.top], header, body)
@@ -156,6 +157,7 @@ def _table(grid: Grid, above: list[Row], header: _Header, body: list[Row]) -> Ta
     for stub, positions in _blocks(header, body):
         dates = _dates(header, positions)
         keys = [last.at(p) or top.at(p) or f"column {p + 1}" for p in stub]
+        remarks = {header.cells[p]: p for p in positions if not _may_be_date(header.cells[p])}
         positions = [p for p in positions if _may_be_date(header.cells[p])]
         section, previous, doubt = "", [""] * len(stub), ""
         for row in body:
@@ -173,6 +175,7 @@ def _table(grid: Grid, above: list[Row], header: _Header, body: list[Row]) -> Ta
             dittos = labels.index(names[0]) if any(labels) else 0
             previous = previous[:dittos] + labels[dittos:]
             headings = _headings(["section", *keys], [section, *previous])
+            headings |= {key: row.at(p) for key, p in remarks.items() if is_text(row.at(p))}
             columns.append(Column(names[0], cells, dates, tuple(names[1:]), headings, doubt=doubt))
             if not doubt and row is not body[0] and len(cells) > 3 and _runs_on(row):
                 doubt = (
@@ -220,7 +223,7 @@ def _dates(header: _Header, positions: list[int]) -> Dates:
 
 
 def _headings(keys: list[str], cells: list[str]) -> dict[str, str]:
-    headings = {}
+    headings: dict[str, str] = {}
     for key, cell in zip(keys, cells, strict=True):
         # One cell may hold several: freq,unit,geo\TIME_PERIOD above M,PC,DE.
         names, parts = key.partition("\\")[0].split(","), cell.split(",")

@@ -85,7 +85,7 @@ def is_stata(content: bytes) -> bool:
 def stata_grid(content: bytes, *, labelled: bool) -> Grid:
     """The variables under their names. With `labelled`, a code gives way to its value label."""
     with _damage_reported(), pd.read_stata(io.BytesIO(content), iterator=True) as reader:
-        frame = reader.read(convert_categoricals=labelled)
+        frame = reader.read(convert_categoricals=labelled)  # type: ignore[attr-defined]
         titles = reader.variable_labels()
     check_extent(len(frame), frame.size)
     records = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
