@@ -1,6 +1,6 @@
 """The forms that each cause may take, with the weight that each gets in its test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,19 +22,22 @@ class Grid:
     at: Floats
     shares: Floats
     least_rows: int
+    # Which of the cuts are the model's own breaks, and the weight of all of them together.
+    own: Ints = field(default_factory=lambda: np.empty(0, int))
+    own_share: float = 0.0
 
 
 def families(cause: str, grid: Grid, width: int) -> list[Family]:
     """``width`` regressors may switch at each cut, in the order of `terms.switching`."""
     single = np.eye(width)
     if cause == DYNAMICS:
-        found = [_lasting(0.4, single[:1], grid), *_episodes(0.4 * EPISODE, single[0], grid)]
+        found = [_lasting(0.4, single[:1], grid), *_several(0.4, single[0], grid)]
         if width > 1:
             found += [_lasting(0.3 / (width - 1), row[None], grid) for row in single[1:]]
             found.append(_lasting(0.3, single, grid))
         return found
     if cause not in (THRESHOLD, TAIL):
-        return [_lasting(1.0, single, grid), *_episodes(EPISODE, single[0], grid)]
+        return [_lasting(1.0, single, grid), *_several(1.0, single[0], grid)]
     hinge = (single[1] - grid.at[:, None] * single[0])[:, None]
     if cause == THRESHOLD:
         found = [_lasting(0.45, hinge, grid, True), _lasting(0.2, single[:1], grid)]
@@ -60,6 +63,17 @@ def _lasting(weight: float, mixes: Floats, grid: Grid, kink: bool = False) -> Fa
     placed = np.zeros((count, freedom, count, width))
     placed[np.arange(count), :, np.arange(count)] = mixes
     return Family(weight, grid.shares, placed.reshape(count, freedom, -1), grid.cuts[:, None], kink)
+
+
+def _several(weight: float, mix: Floats, grid: Grid) -> list[Family]:
+    """Episodes, and the model's own breaks together, which no one break need resemble."""
+    found = _episodes(weight * EPISODE, mix, grid)
+    if grid.own.size > 1:
+        together = _lasting(1.0, mix[None], grid).mixes[grid.own, 0][None]
+        found.append(
+            Family(weight * grid.own_share, np.ones(1), together, grid.cuts[grid.own][None])
+        )
+    return found
 
 
 def _episodes(weight: float, mix: Floats, grid: Grid) -> list[Family]:

@@ -35,6 +35,8 @@ NEAR_UNIT_ROOT = 20
 CORRELATED, CLEARLY, LONGEST_LAG = 0.15, 4.0, 12
 # The share of the rows on one value beyond which noise cannot restore the quantiles.
 MOST_TIED = 0.5
+# A value that stands for this many rows, and this share of them, is a peg or a floor.
+LONG_RUN, LONG_RUN_SHARE = 20, 0.05
 
 
 def notes(
@@ -122,3 +124,9 @@ def _distrust(model: Model, changes: Sequence[Change]) -> Iterator[str]:
         )
     if (tied := np.unique(rows.raw, return_counts=True)[1].max() / rows.n) > MOST_TIED:
         yield f"One value makes up {tied:.0%} of the sample, so the quantiles say little."
+    longest = np.diff(np.flatnonzero(np.r_[True, np.diff(rows.raw) != 0, True])).max()
+    if longest >= max(LONG_RUN, LONG_RUN_SHARE * rows.n):
+        yield (
+            f"The series stands still for {longest} rows in a row, which no model of shocks fits "
+            "and which can pass for several causes at once. Consider leaving that stretch out."
+        )

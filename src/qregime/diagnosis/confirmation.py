@@ -1,8 +1,8 @@
 """Checks that a change is what its name says, whichever way the centre or spread is measured.
 
 When the shape of a distribution changes, its mean can move while its median stays, and its
-quantiles while its variance stays. So a change in the centre must show in the mean, and also in
-the median if the shape may have changed; a change in spread must then show in the variance too.
+quantiles while its variance stays. So a change in the centre must show in both the mean and the
+median, and a change in spread must show in the variance too if the shape may have changed.
 """
 
 import math
@@ -12,40 +12,41 @@ import numpy as np
 from qregime.core.arrays import Flags, Floats
 from qregime.core.density import NORMAL
 from qregime.core.solver import Problem
-from qregime.diagnosis.causes import CENTRAL, DYNAMICS, LEVEL, SHAPE, SPREAD, TAIL
+from qregime.diagnosis.causes import CENTRAL, DYNAMICS, LEVEL, SHAPE, SPREAD, TAIL, THRESHOLD
 from qregime.diagnosis.model import Model, least_squares
 from qregime.diagnosis.terms import Term, centre_design, of, sides, without
 from qregime.models.shifts import basis, residual, tamed
 
 # The density at the median is read off the quantiles this far to each side.
 MEDIAN_BAND = 0.2
+# The changes of shape that can pass for each change in the centre.
+RIVALS = {LEVEL: (SHAPE,), DYNAMICS: (), THRESHOLD: (TAIL,)}
+# With one of them in the model the checks stand alone, and must pay for the search for the place.
+# Without, the median, which is the least precise, need pass only at about 5%.
+SEARCH, LENIENCE = 40.0, 0.15
 
 
 def confirming_pvalue(model: Model, term: Term) -> float:
     """The largest one-sided p-value among the checks that apply, at the term's own place."""
-    checks = []
+    pvalues = [0.0]
     if term.cause in CENTRAL:
-        weights = model.weights
+        weights = model.weights(term.cause)
         null = basis(centre_design(model.rows, without(model.terms, [term])) * weights[:, None])
         direction = residual(model.effect(term) * weights, null)
         if not (length := np.linalg.norm(direction)):
             return 1.0
         design = np.column_stack([direction / length, null])
         response = model.centre * weights + tamed(model.shocks)
-        checks.append(_in_the_mean(response, design))
-        if _shape_may_change(model, term):
-            checks.append(_in_the_median(response, design))
+        mean, median = (NORMAL.cdf(-z(response, design)) for z in (_in_the_mean, _in_the_median))
+        if of(model.terms, *RIVALS[term.cause]):
+            pvalues += [SEARCH * mean, SEARCH * median]
+        else:
+            pvalues += [mean, LENIENCE * median]
     if term.cause == LEVEL and of(model.terms, DYNAMICS):
-        checks.append(_in_the_series(model, term))
+        pvalues.append(NORMAL.cdf(-_in_the_series(model, term)))
     if term.cause == SPREAD and of(model.terms, SHAPE):
-        checks.append(_in_the_variance(model, term))
-    return NORMAL.cdf(-min(checks)) if checks else 0.0
-
-
-def _shape_may_change(model: Model, term: Term) -> bool:
-    if term.cause == LEVEL:
-        return bool(of(model.terms, SHAPE, SPREAD))
-    return term.cause != DYNAMICS and bool(of(model.terms, TAIL))
+        pvalues.append(NORMAL.cdf(-_in_the_variance(model, term)))
+    return min(max(pvalues), 1.0)
 
 
 def _in_the_mean(response: Floats, design: Floats) -> float:

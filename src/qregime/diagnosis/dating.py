@@ -106,9 +106,9 @@ def _profile(model: Model, term: Term, as_jump: bool = False) -> Profile:
     order, form = rows.axes[term.variable].order, replace(term, kink=term.kink and not as_jump)
     columns = switching(rows, others, term.cause, term.variable)
     if term.cause in CENTRAL:
-        weights = model.weights[:, None]
+        weights = model.weights(term.cause)[:, None]
         null = np.column_stack([centre_design(rows, others), columns]) * weights
-        return _regression(rows, form, [rows.tamed * model.weights], null, columns * weights)
+        return _regression(rows, form, [rows.tamed * weights[:, 0]], null, columns * weights)
     if term.cause == SHAPE:
         steps = [term_columns(rows, others, other) for other in of(others, SHAPE)]
         null = np.column_stack([columns, *steps])

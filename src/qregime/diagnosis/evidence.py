@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from qregime.core.arrays import Floats, Ints
-from qregime.core.streams import draw_in_chunks
+from qregime.core.streams import DRAWS_PER_CHUNK, draw_in_chunks
 
 # The χ² that a candidate is expected to add if it is true: a change that can just be detected.
 SIGNAL = 12.0
@@ -87,6 +87,9 @@ class Evidence:
         # The ratio has mean one under the null, which bounds the p-value (Markov's inequality).
         if self.statistic > -math.log(SMALLEST_PVALUE):
             return SMALLEST_PVALUE
+        # A statistic below zero has a p-value of about a tenth or more, which need not be exact.
+        if self.statistic < 0:
+            draws = max(draws // 8, min(draws, DRAWS_PER_CHUNK))
         sizes, turns = np.linalg.eigh(self.covariance)
         root = turns * np.sqrt(np.maximum(sizes, 0)) @ turns.T
         chances = np.concatenate(self._chances)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qregime.core.arrays import Floats
-from qregime.diagnosis.causes import CENTRAL, SPREAD, TAIL, VOLATILITY
+from qregime.diagnosis.causes import CENTRAL, LEVEL, SPREAD, TAIL, VOLATILITY
 from qregime.diagnosis.rows import Rows
 from qregime.diagnosis.scores import Scores, quantile_scores
 from qregime.diagnosis.terms import (
@@ -60,10 +60,11 @@ class Model:
     def shocks(self) -> Floats:
         return self.errors / self.scale
 
-    @cached_property
-    def weights(self) -> Floats:
-        """What multiplies the regressors of the centre."""
-        return self.rows.weights / self.scale
+    def weights(self, cause: str) -> Floats:
+        """What multiplies the regressors of the centre when ``cause`` is tested or dated."""
+        # The row on which a jump happens is what tells it from a threshold or a unit root.
+        own = self.rows.first_weights if cause == LEVEL else self.rows.weights
+        return own / self.scale
 
     @cached_property
     def scores(self) -> Scores:
@@ -87,6 +88,7 @@ class Model:
 
 def fit(rows: Rows, terms: Terms, volatility: bool = True) -> Model:
     """By Fisher's scoring of a logistic quasi-likelihood, whose scores no outlier can dominate."""
+    rows = rows.within(regimes(rows, of(terms, LEVEL)))
     X, steps = centre_design(rows, terms), scale_steps(rows, terms)
     slopes = tamed(centred_slopes(rows, terms))
     if not rows.variables(VOLATILITY):

@@ -39,7 +39,7 @@ from qregime.diagnosis.wording import condition, labeller
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.models.lag_choice import affordable_lags, select_lags
 from qregime.models.lags import lagged
-from qregime.models.shifts import tamed
+from qregime.models.shifts import tamed_series
 
 # Thresholds are sought in this many of the model's lags, and always in the first two.
 MOST_DELAYS = 4
@@ -155,7 +155,7 @@ def _lags(series: pd.Series, lags: Any, exog: Any, max_lags: int) -> tuple[int, 
         check_option(lags, "lags", ["bic"])
         # An outlier among the lags would flatten their slopes, and so the case for having them.
         calm, present = series.copy(), series.notna().to_numpy()
-        calm[present] = tamed(series.to_numpy()[present])
+        calm[present] = tamed_series(series.to_numpy()[present])
         with quietly():
             lags = select_lags(
                 calm, max_lags=affordable_lags(calm.count(), max_lags), exog=exog

@@ -1,13 +1,13 @@
 """The sample as the diagnosis uses it: free of units, of ties, and of the pull of outliers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qregime.core.arrays import Flags, Floats, Ints
 from qregime.diagnosis.causes import DYNAMICS, LEVEL, THRESHOLD, THRESHOLDS, VOLATILITY
-from qregime.models.shifts import SHIFT_ROWS, SHIFT_TRIM, clear_of, tamed
+from qregime.models.shifts import SHIFT_ROWS, SHIFT_TRIM, clear_of, tamed, tamed_series
 
 TIME = ""
 # A regime holds at least this share of the rows, and this many. A break in level needs fewer.
@@ -52,6 +52,8 @@ class Rows:
     lag_count: int
     # Below one for rows with an extreme regressor.
     weights: Floats
+    # The same before any break in level is known.
+    first_weights: Floats
     # Whether the row before is the period before.
     follows: Flags
     axes: dict[str, Axis]
@@ -60,6 +62,18 @@ class Rows:
     @property
     def n(self) -> int:
         return self.y.size
+
+    def within(self, regime: Ints) -> "Rows":
+        """With less weight, too, on rows whose regressors are extreme for their own regime.
+
+        Just after a large jump the lags still hold the old level, and would dictate the slopes.
+        """
+        weights = self.first_weights
+        if regime.any():
+            every = _regressors(self.slopes, self.axes)
+            medians = [np.median(every[regime == k], axis=0) for k in range(regime.max() + 1)]
+            weights = np.minimum(weights, _leverage_weights(every - np.array(medians)[regime]))
+        return replace(self, weights=weights)
 
     def least_rows(self, cause: str) -> int:
         """The size of the smallest regime that a test of ``cause`` considers."""
@@ -96,8 +110,7 @@ def prepare(
     for k, (name, values) in enumerate(splitters.items()):
         share = (1 - FIRST_VARIABLE) / (len(splitters) - 1) if k else FIRST_VARIABLE
         axes[name] = _axis(values, share if len(splitters) > 1 else 1.0)
-    every = np.column_stack([centred, *(axis.values for axis in axes.values())])
-    pulled = np.divide(tamed(every), every, out=np.ones_like(every), where=every != 0)
+    weights = _leverage_weights(_regressors(centred, axes))
     return Rows(
         y,
         standard,
@@ -107,11 +120,23 @@ def prepare(
         slope_units,
         names,
         lag_count,
-        pulled.min(axis=1) ** 4,
+        weights,
+        weights,
         np.append(False, np.diff(periods) == 1),
         axes,
-        tamed(standard),
+        tamed_series(standard),
     )
+
+
+def _regressors(slopes: Floats, axes: dict[str, Axis]) -> Floats:
+    return np.column_stack([slopes, *(axis.values for name, axis in axes.items() if name != TIME)])
+
+
+def _leverage_weights(centred: Floats) -> Floats:
+    pulled = np.divide(
+        tamed_series(centred), centred, out=np.ones_like(centred), where=centred != 0
+    )
+    return np.asarray(np.clip(pulled, 1e-3, 1).min(axis=1, initial=1.0) ** 4)
 
 
 def _units(values: Floats) -> Floats:

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from qregime.core.arrays import Floats, Ints
-from qregime.diagnosis.candidates import Grid, families
+from qregime.diagnosis.candidates import EPISODE, Grid, families
 from qregime.diagnosis.causes import CENTRAL, SHAPE, SPREAD, TAIL, VOLATILITY
 from qregime.diagnosis.evidence import Evidence, Family
-from qregime.diagnosis.model import Model, fit, least_squares
+from qregime.diagnosis.model import Model, least_squares
 from qregime.diagnosis.rows import TIME
 from qregime.diagnosis.terms import (
     Term,
@@ -36,6 +36,9 @@ PLACES = 25
 # Slow swings in volatility overstate the evidence for a break in spread, as persistence does for
 # one in level. This keeps false breaks under GARCH(0.1, 0.85) to about 3% of samples of 500 rows.
 CLUSTERING_DISCOUNT = 0.5
+# No model of clustering is exact, and enough rows would show its small errors as a threshold in the
+# tails. So that test counts a longer sample as this many rows.
+TRUSTED_ROWS = 4000
 
 
 @dataclass(frozen=True)
@@ -69,9 +72,6 @@ def scan(model: Model, cause: str, dropped: Terms = ()) -> Scan | None:
 
 def _scan(model: Model, cause: str, dropped: Terms) -> Scan | None:
     rows, kept = model.rows, without(model.terms, dropped)
-    if cause == TAIL and dropped:
-        # A tail's scale is too far from linear in its parameters for a Wald test.
-        model = fit(rows, kept)
     if cause == VOLATILITY:
         return _volatility(model) if rows.variables(cause) else None
     found, regressions = [], _regressions(model, cause, kept) if rows.variables(cause) else []
@@ -85,13 +85,15 @@ def _scan(model: Model, cause: str, dropped: Terms) -> Scan | None:
         cuts = np.union1d(even, own)
         # The data chose the model's own cuts from among all rows, so each weighs as one row.
         shares = np.where(np.isin(cuts, even), 1 / even.size, 1 / fine)
+        together = np.searchsorted(cuts, own), math.factorial(own.size) * EPISODE / fine**own.size
+        grid = Grid(cuts, axis.at(cuts), shares, least, *together)
         columns = switching(rows, kept, cause, variable)
-        columns *= (model.weights if cause in CENTRAL else rows.weights)[:, None]
+        columns *= (model.weights(cause) if cause in CENTRAL else rows.weights)[:, None]
         parts = [
-            _scores(response, np.column_stack([null, columns]), columns, axis.order, cuts)
+            step_scores(response, np.column_stack([null, columns]), columns, axis.order, cuts)
             for response, null in regressions
         ]
-        forms = families(cause, Grid(cuts, axis.at(cuts), shares, least), columns.shape[1])
+        forms = families(cause, grid, columns.shape[1])
         found.append(Scan(cause, variable, axis.weight, Evidence(*_joined(parts), forms)))
     return max(found, key=lambda one: one.statistic, default=None)
 
@@ -105,8 +107,8 @@ def _regressions(model: Model, cause: str, kept: Terms) -> list[tuple[Floats, Fl
     """Working responses with independent noise of variance one, each with its null regressors."""
     rows, scores = model.rows, model.scores
     if cause in CENTRAL:
-        null = centre_design(rows, kept) * model.weights[:, None]
-        fitted = model.centre * model.weights
+        null = centre_design(rows, kept) * model.weights(cause)[:, None]
+        fitted = model.centre * model.weights(cause)
         lags = slice(1, 1 + rows.lag_count)
         persistence = (
             least_squares(null, fitted)[lags] @ (rows.unit / rows.slope_units)[: rows.lag_count]
@@ -122,12 +124,17 @@ def _regressions(model: Model, cause: str, kept: Terms) -> list[tuple[Floats, Fl
     if cause == SPREAD:
         response = response / math.sqrt(1 + CLUSTERING_DISCOUNT * model.slow_loading)
         features = features[:, _raising(response, steady, features * weights)]
+    else:
+        # Those that add less than a standard error to the fitted scale would only cost power.
+        sizes = model.clustering_coef * features.std(axis=0)
+        features = features[:, sizes * scores.spread_response * math.sqrt(rows.n) > 1]
     spread = response, np.column_stack([steady, features * weights])
     if cause == SPREAD:
         return [spread]
     overlap = float(scores.spread @ scores.skew) / rows.n
     apart = (spread[0] - overlap * scores.skew) / math.sqrt(1 - overlap**2)
-    return [(apart, spread[1]), (scores.skew, skew_null)]
+    discount = math.sqrt(max(rows.n / TRUSTED_ROWS, 1))
+    return [(apart / discount, spread[1]), (scores.skew / discount, skew_null)]
 
 
 def _raising(response: Floats, steady: Floats, features: Floats) -> list[int]:
@@ -160,7 +167,7 @@ def _volatility(model: Model) -> Scan:
     rows, weights = model.rows, model.rows.weights[:, None]
     features = turbulence(rows, model.terms, model.errors) * weights
     null = _steady_scale(model, model.terms) * weights
-    moments = _scores(
+    moments = step_scores(
         _spread_response(model), null, features, np.arange(rows.n), np.array([rows.n])
     )
     count = features.shape[1]
@@ -168,7 +175,7 @@ def _volatility(model: Model) -> Scan:
     return Scan(VOLATILITY, TIME, 1.0, Evidence(*moments, [family], one_sided=True))
 
 
-def _scores(
+def step_scores(
     response: Floats, null: Floats, columns: Floats, order: Ints, cuts: Ints
 ) -> tuple[Floats, Floats]:
     """The scores of all columns at all cuts, and their covariance."""

@@ -10,6 +10,7 @@ from qregime.diagnosis.causes import (
     LEVEL,
     SIGNIFICANCE,
     SPREAD,
+    TAIL,
     THRESHOLDS,
     VOLATILITY,
 )
@@ -30,6 +31,8 @@ from qregime.models.shifts import (
 
 # A cause is allowed for once its statistic passes this, as it does by chance one time in twenty.
 SUGGESTIVE = 0.7
+# Clustering mimics these until they are fitted, so they are tried on less evidence.
+WORTH_A_FIT = {SPREAD: 0.2, TAIL: -0.2}
 # No statistic below this has the p-value that a further change of one kind needs.
 FURTHER = 1.8
 MOST = dict.fromkeys(BREAKS, MOST_SHIFTS) | dict.fromkeys(THRESHOLDS, 2)
@@ -110,6 +113,6 @@ def _proposals(model: Model) -> list[Terms]:
         count = len(of(model.terms, cause))
         if cause == VOLATILITY or count >= MOST[cause] or not (one := scan(model, cause)):
             continue
-        if one.statistic > (FURTHER if count else SUGGESTIVE):
+        if one.statistic > (FURTHER if count else WORTH_A_FIT.get(cause, SUGGESTIVE)):
             found.append((one.statistic, one.proposal[: MOST[cause] - count]))
     return [terms for _, terms in sorted(found, reverse=True)]

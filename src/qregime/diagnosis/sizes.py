@@ -6,6 +6,7 @@ from qregime.core.arrays import Flags, Floats
 from qregime.diagnosis.causes import DYNAMICS, LEVEL, SHAPE, SPREAD, TAIL
 from qregime.diagnosis.model import Model, least_squares
 from qregime.diagnosis.terms import Term, centre_design, of, sides, without
+from qregime.models.shifts import tamed_series
 
 BAND = (0.1, 0.5, 0.9)
 RANGE = "10–90% range of the shocks"
@@ -16,6 +17,8 @@ JUMP = "expected value"
 ONE_TAIL = 2.5
 # Persistence is quoted, as the most familiar, unless another measure is this much clearer.
 CLEARER = 1.25
+# Plain means are quoted unless extreme values alter their difference by more than this share.
+OUTLIERS_SHARE = 0.2
 
 # What is measured, and its value before (or below) and after (or above).
 Size = tuple[str, float, float]
@@ -68,13 +71,15 @@ def _tails(values: Floats) -> Floats:
 
 def _level(model: Model, both: tuple[Flags, Flags]) -> Size:
     rows = model.rows
-    # The rounded values themselves, but with the same limits on outliers.
-    y = np.where(rows.tamed == rows.y, (rows.raw - rows.origin) / rows.unit, rows.tamed)
-    measure = "mean" if (rows.tamed == rows.y).all() else "mean (with extreme values pulled in)"
+    y, measure = (rows.raw - rows.origin) / rows.unit, "mean"
+    calm = tamed_series(y)
+    rise, calm_rise = (values[both[1]].mean() - values[both[0]].mean() for values in (y, calm))
+    if abs(rise - calm_rise) > OUTLIERS_SHARE * abs(calm_rise):
+        y, measure = calm, "mean (with extreme values pulled in)"
     if (exog := rows.slopes[:, rows.lag_count :]).size:
         coef = model.coef[1 + rows.lag_count : 1 + rows.slopes.shape[1]]
         y = y - (exog - exog.mean(axis=0)) @ coef / max(1 - persistence(model), 0.05)
-        measure = "mean, at the other regressors' average,"
+        measure += ", at the other regressors' average,"
     before, after = (rows.origin + rows.unit * y[side].mean() for side in both)
     return measure, before, after
 
@@ -98,10 +103,10 @@ def _coefficient(model: Model, term: Term, both: tuple[Flags, Flags]) -> Size:
     rows, axis = model.rows, model.rows.axes[term.variable]
     count, lags = rows.slopes.shape[1], rows.lag_count
     others = tuple(t for t in without(model.terms, [term]) if t.cause != term.cause)
-    X = centre_design(rows, others)
-    response = model.centre * model.weights + model.scores.centre / model.scores.centre_response
+    X, weights = centre_design(rows, others), model.weights(term.cause)
+    response = model.centre * weights + model.scores.centre / model.scores.centre_response
     # Both regimes keep the model's other changes at their fitted sizes.
-    response = response - model.weights * sum(model.effect(t) for t in others if t.cause == LEVEL)
+    response = response - weights * sum(model.effect(t) for t in others if t.cause == LEVEL)
     X = X[:, : 1 + count]
     to_units = np.diag(np.append(0, rows.unit / rows.slope_units))[1:]
     measures = {
@@ -118,7 +123,7 @@ def _coefficient(model: Model, term: Term, both: tuple[Flags, Flags]) -> Size:
     mixes = np.array([*measures.values()])
     values, variance = [], np.zeros(len(mixes))
     for side in both:
-        weighted = X[side] * model.weights[side, None]
+        weighted = X[side] * weights[side, None]
         values.append(mixes @ least_squares(weighted, response[side]))
         variance += (
             mixes * np.linalg.solve(weighted.T @ weighted + 1e-8 * np.eye(1 + count), mixes.T).T

@@ -60,8 +60,9 @@ def regime_means(values: Floats, regime: Ints) -> Floats:
 def centred_slopes(rows: Rows, terms: Terms) -> Floats:
     """The regressors about their means between breaks in level: their slopes move no mean."""
     regime = regimes(rows, of(terms, LEVEL))
-    means = [regime_means(column * rows.weights, regime) for column in rows.slopes.T]
-    return np.asarray(rows.slopes - np.reshape(means, (-1, rows.n)).T)
+    sums = [regime_means(column * rows.weights, regime) for column in rows.slopes.T]
+    means = np.reshape(sums, (-1, rows.n)) / regime_means(rows.weights, regime)
+    return np.asarray(rows.slopes - means.T)
 
 
 def switching(rows: Rows, terms: Terms, cause: str, variable: str) -> Floats:

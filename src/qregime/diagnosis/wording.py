@@ -9,7 +9,15 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.time_order import dates_of
-from qregime.diagnosis.causes import BREAKS, CAUSES, NAMES, SHAPE, THRESHOLDS, VOLATILITY
+from qregime.diagnosis.causes import (
+    BREAKS,
+    CAUSES,
+    NAMES,
+    SHAPE,
+    SIGNIFICANCE,
+    THRESHOLDS,
+    VOLATILITY,
+)
 from qregime.diagnosis.sizes import JUMP, PERSISTENCE
 
 if TYPE_CHECKING:
@@ -21,6 +29,9 @@ _COUNTS = ("two", "three", "four", "five")
 
 def labeller(index: pd.Index) -> Label:
     """Writes the row at a position as economists do: 1984Q1, 2012-06, or row 300."""
+    if isinstance(index, pd.MultiIndex):
+        dates = dates_of(index)
+        index = index.map(lambda parts: " ".join(map(str, parts))) if dates is None else dates
     if isinstance(index, pd.DatetimeIndex):
         months = np.diff(index.year * 12 + index.month)
         period = {1: "M", 3: "Q", 12: "Y"}.get(int(np.gcd.reduce(months))) if months.all() else None
@@ -138,7 +149,11 @@ def numbers(*values: float) -> list[str]:
 
 
 def pvalue_text(pvalue: float) -> str:
-    return "–" if math.isnan(pvalue) else "<0.001" if pvalue < 0.001 else f"{pvalue:.3f}"
+    if math.isnan(pvalue):
+        return "–"
+    # A fourth decimal shows on which side of the level a p-value lies.
+    decimals = 4 if round(pvalue, 3) == SIGNIFICANCE else 3
+    return "<0.001" if pvalue < 0.001 else f"{pvalue:.{decimals}f}"
 
 
 def _p_equals(pvalue: float) -> str:

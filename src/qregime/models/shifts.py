@@ -9,19 +9,40 @@ from qregime.core.arrays import Floats, Ints
 # A value is extreme beyond this many 5–95% ranges from the median: 4.1 normal standard deviations.
 EXTREME = 1.25
 # A shift must be this share of the rows, and this many rows, from an end and from another shift.
-SHIFT_TRIM, SHIFT_ROWS = 0.05, 10
+SHIFT_TRIM, SHIFT_ROWS = 0.02, 6
 MOST_SHIFTS = 5
 # BIC counts a shift as three coefficients: one for its size, and two for the search for its date.
 SHIFT_COST = 3
 
 
 def tamed(values: Floats) -> Floats:
-    """Each column with its extreme values pulled in. Shifts stay as they are, and so do dummies."""
-    ordered, n = np.sort(values, axis=0), len(values)
-    low, high = ordered[n // 20], ordered[n - 1 - n // 20]
-    median = (ordered[n // 2] + ordered[(n - 1) // 2]) / 2
-    reach = np.where(high > low, EXTREME * (high - low), np.inf)
+    """Each column with its extreme values pulled in. A dummy stays as it is."""
+    median, reach = _median_and_reach(values)
     return np.asarray(np.clip(values, median - reach, median + reach))
+
+
+def tamed_series(values: Floats) -> Floats:
+    """The same for columns in time order, where a run of far values is a shift, and stays."""
+    median, reach = _median_and_reach(values)
+    result, side = np.array(values), SHIFT_ROWS - 1
+    for row in np.flatnonzero(
+        (np.abs(values - median) > reach).reshape(len(values), -1).any(axis=1)
+    ):
+        start = max(min(row - side, len(values) - 2 * side - 1), 0)
+        local = np.median(values[start : start + 2 * side + 1], axis=0)
+        # The neighbours count only if they have left the median too.
+        centre = np.where(np.abs(local - median) > reach / 2, local, median)
+        low, high = np.minimum(centre, median) - reach, np.maximum(centre, median) + reach
+        result[row] = np.clip(values[row], low, high)
+    return result
+
+
+def _median_and_reach(values: Floats) -> tuple[Floats, Floats]:
+    ordered, n = np.sort(values, axis=0), len(values)
+    width = ordered[n - 1 - n // 20] - ordered[n // 20]
+    return (ordered[n // 2] + ordered[(n - 1) // 2]) / 2, np.where(
+        width > 0, EXTREME * width, np.inf
+    )
 
 
 def basis(columns: Floats) -> Floats:
@@ -95,8 +116,8 @@ def find_shifts(y: Floats, lags: Floats, others: Floats) -> tuple[int, ...]:
     ``others`` holds the constant and any regressors that are not lags. Dates are first sought
     without the lags, which would absorb a large shift, and then refined and judged with them.
     """
-    n, y = y.size, tamed(y)
-    X = np.column_stack([tamed(lags), tamed(others)])
+    n, y = y.size, tamed_series(y)
+    X = tamed_series(np.column_stack([lags, others]))
     least = max(math.ceil(SHIFT_TRIM * n), SHIFT_ROWS)
     inflation = persistence_inflation(np.linalg.lstsq(X, y)[0][: lags.shape[1]].sum(), n)
 
@@ -105,22 +126,22 @@ def find_shifts(y: Floats, lags: Floats, others: Floats) -> tuple[int, ...]:
         null = np.column_stack([null, steps(n, taken)])
         return int(cuts[step_gains(y, null, np.ones((n, 1)), cuts).argmax()])
 
-    def criterion(cuts: list[int]) -> float:
-        errors = residual(y, basis(np.column_stack([X, steps(n, cuts)])))
-        fit = (n - X.shape[1]) * math.log(max(errors @ errors, 1e-20 * (y @ y), 1e-300))
-        return fit / inflation + SHIFT_COST * len(cuts) * math.log(n)
+    def criterion(null: Floats, cuts: list[int], discount: float = 1.0) -> float:
+        errors = residual(y, basis(np.column_stack([null, steps(n, cuts)])))
+        fit = (n - null.shape[1]) * math.log(max(errors @ errors, 1e-20 * (y @ y), 1e-300))
+        return fit / discount + SHIFT_COST * len(cuts) * math.log(n)
 
     tried: list[int] = []
     chosen: list[int] = []
-    lowest = criterion([])
+    lowest, plain = criterion(X, [], inflation), X[:, lags.shape[1] :]
     while len(tried) < MOST_SHIFTS and clear_of(np.arange(n), tried, n, least).size:
-        tried.append(best_cut(X[:, lags.shape[1] :], tried))
+        tried.append(best_cut(plain, tried))
+        # Two are always tried, since a rise and a fall may be worth nothing apart.
+        if len(tried) > 2 and criterion(plain, tried) > criterion(plain, tried[:-1]):
+            break
         refined = list(tried)
         for k in range(len(refined)):
             refined[k] = best_cut(X, refined[:k] + refined[k + 1 :])
-        if (value := criterion(refined)) < lowest:
+        if (value := criterion(X, refined, inflation)) < lowest:
             chosen, lowest = refined, value
-        # One more is always tried, since a rise and a fall may be worth nothing apart.
-        if len(tried) > len(chosen) + 1:
-            break
     return tuple(sorted(chosen))
