@@ -7,29 +7,23 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.random import Generator
 
 import qregime
-from qregime.core.arrays import Floats, floats
-from qregime.core.density import gaussian_densities
-from qregime.core.linalg import SINGULAR
-from qregime.core.min_volatility import largest_deviation
+from qregime.core.arrays import Floats
+from qregime.core.min_volatility import width_criterion
+from qregime.inference.cusum import NEIGHBOURS
 from qregime.replication.wu2014.designs import DRAWS, PUBLISHED_NORM, sample
 from qregime.simulation.experiment import Outcomes
 from qregime.simulation.rejections import at_levels
 
 CANDIDATES = np.linspace(0.01, 0.05, 100)
-NEIGHBOURS = 3
 
 
 def least_volatile_width(y: Floats, X: Floats, tau: float) -> float:
     """§3.4 for the coefficient test. The library's own candidates follow the residuals' scale."""
     n, p = X.shape
-    residuals = qregime.quantile_regression(y, X, tau, se=None).residuals
-    gradients = (tau - (residuals.T <= 0)) * X
-    sums = floats(np.cumsum(gradients, axis=0)[int(n / math.log(n)) - 1 :] / math.sqrt(n))
-    rows, metric = floats(X), np.eye(p)
-    criterion = [
-        largest_deviation(rows, densities, sums, metric, SINGULAR, False)
-        for densities in gaussian_densities(residuals, CANDIDATES)
-    ]
+    (residuals,) = qregime.quantile_regression(y, X, tau, se=None).residuals
+    gradients = (tau - (residuals <= 0))[:, None] * X
+    sums = np.cumsum(gradients, axis=0)[int(n / math.log(n)) - 1 :] / math.sqrt(n)
+    criterion = width_criterion(X, residuals, CANDIDATES, sums, np.eye(p), gradient=False)
     volatility = sliding_window_view(criterion, 2 * NEIGHBOURS + 1).var(axis=-1)
     return float(CANDIDATES[NEIGHBOURS + np.nan_to_num(volatility, nan=np.inf).argmin()])
 
