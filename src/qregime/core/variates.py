@@ -55,13 +55,20 @@ def _next_uniform(state: State) -> tuple[float, State]:
 
 
 @routine
+def _point(word: int) -> tuple[float, bool]:
+    """The point of the ziggurat that a word picks, and whether it is surely under the curve."""
+    layer, position = word & 0xFF, (word >> 9) & (2**52 - 1)
+    value = (position * (1 - ((word >> 7) & 2))) * _WIDTHS[layer]
+    return value, position < np.int64(_LIMITS[layer])
+
+
+@routine
 def _next_normal(state: State) -> tuple[float, State]:
     """Marsaglia and Tsang's (2000) ziggurat, with the layers and the use of bits of numpy."""
     while True:
         word, state = _next_word(state)
-        layer, position = word & 0xFF, (word >> 9) & (2**52 - 1)
-        value = (position * (1 - ((word >> 7) & 2))) * _WIDTHS[layer]
-        if position < np.int64(_LIMITS[layer]):
+        (value, is_inside), layer = _point(word), word & 0xFF
+        if is_inside:
             return value, state
         if layer == 0:
             break
@@ -75,7 +82,7 @@ def _next_normal(state: State) -> tuple[float, State]:
         # The maximum keeps the compiler from fusing this product with the sum below.
         excess = max(-_PER_TAIL * math.log1p(-first), 0.0)
         if -2.0 * math.log1p(-second) > excess * excess:
-            return (_TAIL + excess) * (1 - ((position >> 7) & 2)), state
+            return (_TAIL + excess) * (1 - ((word >> 16) & 2)), state
 
 
 @kernel
@@ -90,5 +97,8 @@ def _uniforms(words: Any, out: Floats) -> None:
 def _normals(words: Any, out: Floats) -> None:
     state = words[0], words[1], words[2], words[3]
     for i in range(out.size):
-        out[i], state = _next_normal(state)
+        # The common case is spelt out, as a call would pass the state through memory.
+        word, after = _next_word(state)
+        value, is_inside = _point(word)
+        out[i], state = (value, after) if is_inside else _next_normal(state)
     words[0], words[1], words[2], words[3] = state
