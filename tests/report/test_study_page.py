@@ -19,7 +19,7 @@ from support.small_studies import (
 
 from qregime.errors import DataError
 from qregime.pipeline import assembly
-from qregime.report.document import Figure, Paragraph, Table
+from qregime.report.document import Bullets, Figure, Table
 from qregime.report.render.outline import Outline
 
 PAPERS_TESTS = ["specification", "linearity", "stability", "distribution", "breaks"]
@@ -48,10 +48,10 @@ def answers_of(document):
 def test_a_study_opens_with_a_figure_a_table_and_five_sentences_in_words(monkeypatch):
     document = report_of(shifted(240, after=150), monkeypatch, lags="bic")
     figure, table, text = document.sections[0].blocks[:3]
-    assert (type(figure), type(table), type(text)) == (Figure, Table, Paragraph)
+    assert (type(figure), type(table), type(text)) == (Figure, Table, Bullets)
     assert list(table.frame) == ["Question", "Answer", "Evidence", "Size"]
-    assert len(re.findall(r"\.( [A-Z]|$)", text.text)) <= 5
-    assert "break in level after 2012-06" in text.text.split(". ")[0]
+    assert len(re.findall(r"\.( [A-Z]|$)", " ".join(text.items))) <= 5
+    assert "break in level after 2012-06" in text.items[0]
     assert "Do the coefficients change over time?" not in set(table.frame["Question"])
     assert "differenc" not in text_of(document)
     assert document.sections[-1].blocks[0].collapsed

@@ -36,9 +36,9 @@ class StudyResults:
 
     @property
     def title(self) -> str:
-        return self.study.title or f"{self.name}: {self.sample.title}".removesuffix(
-            f": {self.name}"
-        )
+        series = self.sample.title
+        says_name = self.name.lower() in series.lower()
+        return self.study.title or (series if says_name else f"{self.name}: {series}")
 
     @property
     def axis_label(self) -> str:

@@ -67,7 +67,7 @@ def write_release_report(
         whole, names = gather(stem), [f"study-{stem}.html", f"study-{stem}.pdf"]
         document = study_document(whole.part, subtitle)
         files = write_page(document, *(page.parent / name for name in names))
-        part = StudyPart(whole.part.title, whole.part.sentences, link=names[0])
+        part = replace(whole.part, body=(), appendix=(), link=names[0])
         return replace(whole, part=part, files=[*files, *names])
 
     if len(saved) > MOST_STUDIES_ON_A_PAGE:

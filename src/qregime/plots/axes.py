@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from qregime.core.time_order import dates_of, period_numbers
@@ -18,6 +19,9 @@ from qregime.terms import term_in_words
 
 QUANTILE = "Quantile τ"
 MOST_PANELS = 9
+_BY_QUANTILE = LinearSegmentedColormap.from_list(
+    "quantiles", ["#003A5C", "#3D9BD1", "#999999", "#F0A04B", "#A33F00"]
+)
 
 
 def panels(
@@ -40,6 +44,11 @@ def shown_quantiles(taus: np.ndarray) -> np.ndarray:
     """Positions of at most nine evenly spread quantiles, in rising order."""
     picks = np.unique(np.linspace(0, taus.size - 1, min(taus.size, MOST_PANELS)).round())
     return np.argsort(taus)[picks.astype(int)]
+
+
+def quantile_style(tau: float) -> dict[str, Any]:
+    """For one line among several: blue in the lower tail, grey in the centre, orange above."""
+    return {"color": _BY_QUANTILE(tau), "label": f"τ = {tau:g}"}
 
 
 def times(index: pd.Index) -> Any:

@@ -13,6 +13,7 @@ from qregime.plots.axes import (
     in_units,
     label_panels,
     panels,
+    quantile_style,
     shared_legend,
     shown_quantiles,
     threshold_label,
@@ -21,7 +22,7 @@ from qregime.plots.axes import (
     wrapped,
 )
 from qregime.plots.outliers import limit_outliers
-from qregime.plots.style import BAND, HIGH, LOW, OURS, PUBLISHED, REFERENCE, SEQUENTIAL, new_figure
+from qregime.plots.style import BAND, HIGH, LOW, OURS, REFERENCE, SEQUENTIAL, new_figure
 from qregime.terms import term_in_words
 
 Z_95 = 1.959964
@@ -84,25 +85,31 @@ def regimes(fit: Any, mean_fit: Any = None, units: str = "") -> Figure:
 
 
 def loss_profiles(fit: Any, units: str = "", published: Any = None) -> Figure:
-    """The loss against the threshold at each quantile, or its sum if the threshold is common."""
-    shown = [([k], f"τ = {fit.taus[k]:g}") for k in shown_quantiles(fit.taus)]
+    """The loss above its minimum at each quantile, or its sum if the threshold is common.
+
+    It is measured in units of the rise at which the threshold's interval ends, if there is one.
+    """
+    shown = [([k], quantile_style(fit.taus[k])) for k in shown_quantiles(fit.taus)]
     if fit.settings.get("common") and fit.taus.size > 1:
-        shown = [(list(range(fit.taus.size)), "Summed over the quantiles")]
-    figure, axes = panels(len(shown), row_height=1.5)
-    for ax, (rows, title) in zip(axes, shown, strict=True):
-        profile, least = fit.loss_profile[rows].sum(axis=0), fit.loss[rows].sum()
-        ax.step(fit.grid, profile, where="post", color=OURS, linewidth=0.9)
-        ax.plot(fit.threshold[rows[0]], least, "o", color=OURS, markersize=4, label="Estimate")
-        if "level" in fit.settings:
-            limit = f"Limit of the {100 * fit.settings['level']:g}% interval"
-            ax.axhline(fit.interval_loss[rows].sum(), color=REFERENCE, linestyle=":", label=limit)
+        shown = [(list(range(fit.taus.size)), {"color": OURS, "label": "All quantiles"})]
+    figure, ((ax,),) = new_figure(height=3.2)
+    has_interval = "level" in fit.settings and (fit.interval_loss > fit.loss).all()
+    for rows, style in shown:
+        least = fit.loss[rows].sum()
+        unit = fit.interval_loss[rows].sum() - least if has_interval else 1.0
+        excess = (fit.loss_profile[rows].sum(axis=0) - least) / unit
+        ax.step(fit.grid, excess, where="post", linewidth=0.9, **style)
+        ax.plot(fit.threshold[rows[0]], 0, "o", color=style["color"], clip_on=False, zorder=3)
         if published is not None:
             at = published[rows[0]]
-            ax.axvline(at, color=PUBLISHED, linestyle="--", label="Published threshold")
-        ax.set_title(title)
-        ax.ticklabel_format(axis="y", useOffset=False)
-    label_panels(figure, axes, threshold_label(fit.variable, units), "Check loss")
-    shared_legend(figure, axes[0])
+            height = excess[max(np.searchsorted(fit.grid, at, side="right") - 1, 0)]
+            marker = {"mec": "black", "mfc": style["color"], "zorder": 3}
+            ax.plot(at, height, "D", label="Published", **marker)
+    if has_interval:
+        limit = f"{100 * fit.settings['level']:g}% limit"
+        ax.axhline(1, color="black", linestyle=":", label=limit)
+    ax.set(xlabel=threshold_label(fit.variable, units), ylabel="Loss above its minimum")
+    shared_legend(figure, ax, columns=5)
     return figure
 
 

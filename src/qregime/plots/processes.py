@@ -9,14 +9,14 @@ from matplotlib.figure import Figure
 from qregime.plots.axes import (
     QUANTILE,
     finish_time_axis,
-    label_panels,
     panels,
+    quantile_style,
     shared_legend,
     shown_quantiles,
     threshold_label,
     times,
 )
-from qregime.plots.style import BAND, HIGH, OURS, SEQUENTIAL, new_figure
+from qregime.plots.style import HIGH, OURS, SEQUENTIAL, new_figure
 
 
 def test_figure(test: Any, units: str = "", recessions: bool = False) -> Figure:
@@ -61,28 +61,29 @@ def heat_map(test: Any, units: str = "") -> Figure:
     return figure
 
 
-def paths(test: Any, units: str = "", recessions: bool = False, scale: float = 1.0) -> Figure:
-    """Each quantile's path over its own 5% band, and the joint test's critical value."""
+def paths(
+    test: Any, units: str = "", recessions: bool = False, scale: float | None = None
+) -> Figure:
+    """Each quantile's path over its own 5% critical value; or, with ``scale``, times that."""
     test, axis = _with_maximum(test), test.process.axis
-    shown = shown_quantiles(test.taus) if test.taus.size else np.zeros(1, int)
-    figure, axes = panels(shown.size, row_height=1.4)
-    when, joint = times(axis), scale * test.critical_values[0.05]
-    label = threshold_label(axis.name, units)
-    for ax, k in zip(axes, shown, strict=True):
-        own = scale * test.quantile_critical_values[0.05][k] if test.taus.size else joint
-        if np.isfinite(own):
-            inside = "Not rejected at 5%"
-            ax.fill_between(when[[0, -1]], 0, own, color=BAND, alpha=0.7, linewidth=0, label=inside)
-        ax.plot(when, scale * test.process.values[k], color=OURS, linewidth=0.8)
-        if test.taus.size > 1:
-            ax.axhline(joint, color=HIGH, linestyle="--", label="Joint 5% critical value")
-        ax.set_title(f"τ = {test.taus[k]:g}" if test.taus.size else "")
-        ax.set_ylim(bottom=0)
-        ax.margins(x=0)
-        if test.process.label == "date":
-            label = finish_time_axis(ax, axis, recessions, narrow=shown.size > 1)
-    label_panels(figure, axes, label, "Statistic")
-    shared_legend(figure, axes[0])
+    figure, ((ax,),) = new_figure(height=3.0)
+    own = test.quantile_critical_values[0.05]
+    is_relative = scale is None and test.taus.size > 1 and np.isfinite(own).all()
+    for k in shown_quantiles(test.taus) if test.taus.size else [0]:
+        style = quantile_style(test.taus[k]) if test.taus.size > 1 else {"color": OURS}
+        factor = 1 / own[k] if is_relative else scale or 1.0
+        ax.plot(times(axis), factor * test.process.values[k], linewidth=0.8, **style)
+    bound = 1.0 if is_relative else (scale or 1.0) * test.critical_values[0.05]
+    is_joint = test.taus.size > 1 and not is_relative
+    ax.axhline(bound, color="black", linestyle="--", label="Joint 5%" if is_joint else "5% level")
+    ax.margins(x=0)
+    ax.set(ylabel="Statistic / its critical value" if is_relative else "Statistic", ylim=(0, None))
+    is_dated = test.process.label == "date"
+    label = (
+        finish_time_axis(ax, axis, recessions) if is_dated else threshold_label(axis.name, units)
+    )
+    ax.set_xlabel(label)
+    shared_legend(figure, ax, columns=5)
     return figure
 
 

@@ -8,6 +8,7 @@ from qregime.analyses.tables_of_tests import rejected_quantiles
 from qregime.constants import SIGNIFICANCE
 from qregime.inference.result import TestResult
 from qregime.report.document import Figure
+from qregime.report.formatting import format_column
 from qregime.report.wording import listed, p_equals
 
 
@@ -29,7 +30,21 @@ class SlopesPresentation(Presentation):
                 rejects = test.pvalue <= SIGNIFICANCE
                 where = rejected_quantiles(test) if rejects and part == "zero" else ""
                 evidence = p_equals(test.pvalue) + (f", at {where}" if where else "")
-                yield Answer(self._question(part), "Yes" if rejects else "Not shown", evidence)
+                answer = "Yes" if rejects else "No evidence of it"
+                size = self.size() if rejects and part == "equal" else ""
+                yield Answer(self._question(part), answer, evidence, size)
+
+    def size(self) -> str:
+        """The slope that differs most, in standard errors, between the outermost quantiles."""
+        fit, terms = self.own.lead("linear"), self.lead.settings["terms"]
+        if fit is None or fit.taus.size < 2 or self.outcome.main != "equal":
+            return ""
+        ends = [fit.taus.min(), fit.taus.max()]
+        slopes, errors = (table.loc[list(terms), ends] for table in (fit.params, fit.bse))
+        gaps = (slopes[ends[1]] - slopes[ends[0]]).abs() / errors.sum(axis=1)
+        term = gaps.fillna(0).idxmax()
+        low, high = format_column(slopes.loc[term])
+        return f"{self.words(term)}: {low} at τ = {ends[0]:g}, {high} at τ = {ends[1]:g}"
 
     def figures_of_tests(self, first: TestResult) -> Iterator[Figure]:
         yield from ()

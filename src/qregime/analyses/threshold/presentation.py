@@ -65,7 +65,8 @@ class ThresholdPresentation(Presentation):
             yield Paragraph(f"{describe_settings(fit.settings)}.", "Settings:")
             if not fit.settings["known_threshold"]:
                 caption = (
-                    "The loss at each threshold. The interval spans those below the dotted line."
+                    "The loss at each threshold, scaled so that the interval spans those below the "
+                    "dotted line. Dots mark the estimates."
                 )
                 units = self.own.units_of(fit.variable)
                 yield self.figure("loss-profiles", caption, fits.loss_profiles, fit, units)

@@ -27,6 +27,8 @@ class StudyPart:
 
     title: str
     sentences: list[str]
+    # For the list of all studies: what happened, and what that means for its paper.
+    brief: str
     body: Sequence[Section] = ()
     appendix: Sequence[Section] = ()
     link: str = ""
@@ -36,14 +38,16 @@ def study_part(page: StudyPage, reproduction: Reproduction) -> StudyPart:
     own = page.own
     # Without a sentence, such as in a cross-section, the table's answers stand in.
     sentences = page.sentences() or [f"{a.question} {a.answer}." for a in page.answers()]
+    brief = sentences[:1]
     body, appendix = page.body(), page.appendix()
     if own.study.paper:
-        beside = reproduction.section(own)
+        beside, verdict = reproduction.section(own), reproduction.finding(own).text
+        brief += [text for text in sentences[1:] if verdict.startswith(text)]
         # Its conclusions stand in the body, and from its first paragraph on all is detail.
         leading = list(takewhile(lambda block: not isinstance(block, Paragraph), beside.blocks))
         body = _with(body, replace(beside, blocks=leading))
         appendix = _with(appendix, replace(beside, blocks=beside.blocks[len(leading) :]))
-    return StudyPart(own.title, sentences, [body], [appendix])
+    return StudyPart(own.title, sentences, " ".join(brief), [body], [appendix])
 
 
 def _with(section: Section, further: Section) -> Section:
@@ -64,9 +68,7 @@ def release_document(
 ) -> tuple[Document, list[Paragraph]]:
     """The page, and each of its findings in full, for the terminal."""
     found = [Paragraph(" ".join(part.sentences), part.title) for part in studies]
-    brief = [
-        Paragraph(" ".join(part.sentences[:1]), f"{part.title}.", part.link) for part in studies
-    ]
+    brief = [Paragraph(part.brief, f"{part.title}.", part.link) for part in studies]
     sections = [section for part in studies for section in part.body]
     for name, run in screens.items():
         screen = config.screens[name]

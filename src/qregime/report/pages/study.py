@@ -123,14 +123,14 @@ class StudyPage:
             outlook = next(filter(None, (each.outlook() for each in usable)), None)
             series = own.sample.frame[own.sample.y], own.axis_label, own.shades_recessions
             caption = f"{own.sample.title}: {self.span()}"
-            caption += ". On the right, the outlook." if outlook else "."
+            caption += ". The outlook's fan spans the quantiles from 5% to 95%." if outlook else "."
             draw = partial(_overview, history or (lambda ax: draw_series(ax, *series)), outlook)
             yield Figure(f"{own.name}-overview", own.dated(caption), draw)
         if answers := self.answers():
             frame = pd.DataFrame(answers).rename(columns=str.capitalize)
             yield Table(f"{own.name}-answers", "What was found.", frame, prose=True)
         if sentences := self.sentences():
-            yield Paragraph(" ".join(sentences))
+            yield Bullets(sentences)
         if own.study.note:
             yield Notice(own.study.note, "note")
         yield from map(Notice, own.sample.warnings)
@@ -202,6 +202,7 @@ def _overview(history: Callable[[Axes], Any], outlook: Callable[[Axes], Any] | N
     if outlook:
         left.get_gridspec().set_width_ratios([3, 1])
         outlook(right[0])
+        right[0].set(title="Outlook", xlabel="")
     history(left)
-    shared_legend(figure, left, *right, columns=5)
+    shared_legend(figure, left, columns=3)
     return figure

@@ -36,7 +36,13 @@ def _render(figure: Figure) -> Image:
             if engine := drawn.get_layout_engine():
                 engine.execute(drawn)
                 drawn.set_layout_engine(None)
-            drawn.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
+            drawn.savefig(
+                png,
+                format="png",
+                dpi=_DPI,
+                metadata={"Software": None},
+                pil_kwargs={"compress_level": 3},
+            )
             drawn.savefig(pdf, format="pdf", dpi=_DPI, metadata={"CreationDate": None})
     except Exception as error:
         error.add_note(f"This happened while drawing the figure {figure.name!r}.")
