@@ -91,6 +91,7 @@ def test_the_coarse_search_finds_clear_breaks_and_says_that_it_was_coarse(monkey
     assert "coarser grid" in coarse.notes[0]
 
 
+@pytest.mark.filterwarnings("ignore:The break after")
 def test_a_long_sample_takes_as_many_breaks_as_the_trim_allows():
     y, X, _ = regression(3005, 6)
     assert_array_equal(qregime.date_breaks(y, X, 0.5, 4, 0.2).breaks, [601, 1202, 1803, 2404])

@@ -144,6 +144,8 @@ class BreakFit(Fit):
             is_open = self.open_ends is not None and self.open_ends[k].any()
             remark = "; it may lie beyond the trimming" * bool(is_open)
             lines.append(f"After {row.date} ({level} interval {row.lower} to {row.upper}{remark})")
+        if self.breaks.size:
+            lines.append("Each date is the last period of the regime before the break.")
         if switching := self.settings.get("switching"):
             lines.append(f"Coefficients that change: {', '.join(switching)}")
         return lines

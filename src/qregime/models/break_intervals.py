@@ -39,31 +39,34 @@ def likelihood_dates(search: Partitions, regimes: Regimes, k: int, level: float)
     """
     breaks, date = regimes.breaks, int(regimes.breaks[k])
     start, stop = search.neighbours(breaks, k)
-    before, after = _critical_losses(search, regimes, k, level)
+    before, after = critical_losses(search, regimes, k, level)
 
-    def test(options: Ints) -> tuple[Floats, Ints]:
-        losses = search.profile(breaks, k, options)
-        least = losses[options == date][0] * (1 + 1e-9)
+    def not_rejected(options: Ints, losses: Floats) -> Ints:
+        excess = losses - losses[options == date][0] * (1 + 1e-9)
         # If an earlier date is the true one, the rows in dispute belong to the later regime.
-        return losses, options[losses - least <= np.where(options < date, after, before)]
+        return options[excess <= np.where(options < date, after, before)]
 
     # The date itself lies outside the trimming once a neighbour has been moved towards it.
     inner = np.union1d(search.between(start, stop, search.least), date)
-    accepted = test(inner)[1]
+    losses = search.profile(breaks, k, inner)
+    accepted = not_rejected(inner, losses)
     room = np.array([accepted[0] - inner[0], inner[-1] - accepted[-1]])
     ends, is_near = accepted[[0, -1]], room < search.least / 2
     if not is_near.any():
         return DateSet(tuple(ends), (False, False), None, False)
 
-    options = np.union1d(search.between(start, stop, search.problem.p + 1), date)
-    options = options[(is_near[0] | (options >= inner[0])) & (is_near[1] | (options <= inner[-1]))]
-    losses, accepted = test(options)
+    outer = search.between(start, stop, search.problem.p + 1)
+    earlier, later = outer[is_near[0] & (outer < inner[0])], outer[is_near[1] & (outer > inner[-1])]
+    if (outer := np.append(earlier, later)).size:
+        losses = np.insert(search.profile(breaks, k, outer), earlier.size, losses)
+    options = np.concatenate([earlier, inner, later])
+    accepted = not_rejected(options, losses)
     best, own = int(options[first_minimum(losses)]), losses[options == date][0]
     gain = own * (1 - 1e-9) - losses.min()
     lies_beyond = np.array([best < inner[0], best > inner[-1]]) & (gain > 0)
     # Regimes that end at the wrong date mix two kinds of rows, so the gain is judged without them.
     is_displaced = lies_beyond.any() and gain > max(
-        _critical_losses(search, regimes.moved(k, best), k, level)
+        critical_losses(search, regimes.moved(k, best), k, level)
     )
     lies_beyond &= (room == 0) | is_displaced
     open_ends = lies_beyond | (inner[[0, -1]] == date)
@@ -74,7 +77,7 @@ def likelihood_dates(search: Partitions, regimes: Regimes, k: int, level: float)
     return DateSet(tuple(ends), tuple(open_ends), beyond, bool(is_displaced))
 
 
-def _critical_losses(search: Partitions, regimes: Regimes, k: int, level: float) -> list[float]:
+def critical_losses(search: Partitions, regimes: Regimes, k: int, level: float) -> list[float]:
     """By how much the loss may exceed its least value, from the steps of each side's rows."""
     depths, noise = [], 0.0
     for rows, sign in ((regimes.rows[k], 1.0), (regimes.rows[k + 1], -1.0)):

@@ -89,8 +89,7 @@ class Regimes:
         """Each regime's rows, the regressors that could change within it, and its scores."""
         scores = np.hstack([subgradient_scores(p.fit, p.X, self.taus) for p in self._parts])
         for own, left_out in zip(self.rows, self.left_out, strict=True):
-            if (columns := self.switches & ~left_out).any():
-                yield own, self.data.X[own][:, columns], scores[:, own]
+            yield own, self.data.X[own][:, self.switches & ~left_out], scores[:, own]
 
     def shifts(self, k: int, rows: slice) -> Floats:
         """How far break ``k`` moves the fitted quantiles of ``rows``, as quantiles × rows."""

@@ -133,12 +133,12 @@ def date_breaks(
     if n_breaks is None:
         regimes, tests = add_breaks(search, regimes, most, significance, draws, seed)
         settings |= {"significance": significance, "max_breaks": most, "draws": draws, "seed": seed}
-        if tests[-1][1] <= significance:
+        if tests[-1].pvalue <= significance:
             notes.append(
                 "The last test still rejects, but max_breaks or trim allow no more breaks."
             )
     else:
-        unread = {"max_breaks": max_breaks, "significance": significance}
+        unread = {"max_breaks": max_breaks, "significance": significance, "draws": draws}
         check_ignored(date_breaks, "when n_breaks is given", **unread)
     if not search.is_exact(regimes.breaks.size):
         notes.append(
@@ -161,8 +161,8 @@ def date_breaks(
         loss=regimes.loss,
         coef=regimes.coef,
         std_errors=errors,
-        test_statistics=np.array([test[0] for test in tests]),
-        test_pvalues=np.array([test[1] for test in tests]),
+        test_statistics=np.array([test.statistic for test in tests]),
+        test_pvalues=np.array([test.pvalue for test in tests]),
         grid=search.dates,
         loss_profile=search.one_break_losses,
         y=data.y.copy(),

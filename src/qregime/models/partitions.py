@@ -99,7 +99,8 @@ class Partitions:
     @cached_property
     def _segments(self) -> Segments:
         dates, head, tail = (values[:: self._step] for values in (self.dates, *self._ends))
-        return Segments(dates, head, tail, self.least, self.problem.p, self._path_losses)
+        prunes = self.taus.size > 1 or self._step > 1
+        return Segments(dates, head, tail, self.least, self.problem.p, self._path_losses, prunes)
 
     def _path_losses(self, starts: Ints, stops: Ints) -> Floats:
         """`_losses` of a long path of segments, in pieces that the thread count does not set."""

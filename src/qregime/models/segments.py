@@ -8,10 +8,11 @@ the segments that could still lie on the best chain are fitted, and the result i
 import itertools
 from collections.abc import Callable
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
-from qregime.core.arrays import Floats, Ints
+from qregime.core.arrays import Flags, Floats, Ints
 from qregime.models.splits import first_minimum
 
 # These affect speed only: the dates from one anchor to the next, the segments that the first round
@@ -20,9 +21,14 @@ SPACING, FIRST_ROUND, GROWTH = 16, 1000, 5
 # Wider than the rounding of a loss, and than the ties of `first_minimum`.
 MARGIN = 1 + 1e-8
 
+Matrix = TypeVar("Matrix", Floats, Flags)
+
 
 class Segments:
-    """``head`` and ``tail`` are the losses before and after each of ``dates``."""
+    """``head`` and ``tail`` are the losses before and after each of ``dates``.
+
+    Without ``prunes`` every segment is fitted, which is better where a fit costs less than a bound.
+    """
 
     def __init__(
         self,
@@ -32,18 +38,22 @@ class Segments:
         least: int,
         coefficients: int,
         losses: Callable[[Ints, Ints], Floats],
+        prunes: bool,
     ) -> None:
         self._dates, self._head, self._tail, self._losses = dates, head, tail, losses
         self._least, self._coefficients = least, coefficients
         # From each date (rows) to each later one: the loss where `_known`, else a lower bound.
-        self._bounds = self._first_bounds()
-        self._known = np.isinf(self._bounds)
+        self._bounds = self._first_bounds() if prunes else self._every_loss()
+        self._known = np.isinf(self._bounds) | (not prunes)
 
     def best(self, breaks: int) -> Ints | None:
         """The dates of least loss, the earliest of equals; None if no chain is long enough."""
         stages = self._reachable(breaks)
         if not all(stage.size for stage in stages):
             return None
+        if self._known.all():
+            chain, loss = self._cheapest_known(stages)
+            return self._dates[chain] if loss < np.inf else None
         ceiling, batch, is_tight = np.finfo(float).max, FIRST_ROUND, False
         while True:
             stages, starts, stops, totals = self._in_doubt(stages, ceiling)
@@ -79,13 +89,13 @@ class Segments:
 
         With each segment comes the lowest bound on a chain through it.
         """
-        costs = [self._bounds[first][:, second] for first, second in itertools.pairwise(stages)]
+        costs = [_block(self._bounds, *pair) for pair in itertools.pairwise(stages)]
         before = _running_least(self._head[stages[0]], costs)
         after = _running_least(self._tail[stages[-1]], [cost.T for cost in costs[::-1]])[::-1]
         found = []
         for k, (first, second) in enumerate(itertools.pairwise(stages)):
             totals = costs[k] + before[k][:, None] + after[k + 1]
-            rows, columns = np.nonzero((totals <= ceiling) & ~self._known[first][:, second])
+            rows, columns = np.nonzero((totals <= ceiling) & ~_block(self._known, first, second))
             found.append((first[rows], second[columns], totals[rows, columns]))
         kept = [stage[before[k] + after[k] <= ceiling] for k, stage in enumerate(stages)]
         starts, stops, totals = map(np.concatenate, zip(*found, strict=True))
@@ -93,8 +103,8 @@ class Segments:
 
     def _cheapest_known(self, stages: list[Ints]) -> tuple[Ints, float]:
         costs = [
-            np.where(self._known[first][:, second], self._bounds[first][:, second], np.inf)
-            for first, second in itertools.pairwise(stages)
+            np.where(_block(self._known, *pair), _block(self._bounds, *pair), np.inf)
+            for pair in itertools.pairwise(stages)
         ]
         before = _running_least(self._head[stages[0]], costs)
         totals = before[-1] + self._tail[stages[-1]]
@@ -113,6 +123,18 @@ class Segments:
                 key=lambda own: np.abs(np.diff([starts[own], stops[own]])).sum(),
             )
             losses[order] = self._losses(starts[order], stops[order])
+        return losses
+
+    def _every_loss(self) -> Floats:
+        dates = self._dates
+        losses = np.full((dates.size, dates.size), np.inf)
+        is_long = dates >= dates[:, None] + self._least
+        # Back and forth, so that each segment is one date away from the one before.
+        is_long[1::2] = is_long[1::2, ::-1]
+        first, second = np.nonzero(is_long)
+        second = np.where(first & 1, dates.size - 1 - second, second)
+        if first.size:
+            losses[first, second] = self._losses(dates[first], dates[second])
         return losses
 
     def _first_bounds(self) -> Floats:
@@ -165,6 +187,14 @@ class Segments:
         return losses
 
 
+def _block(matrix: Matrix, rows: Ints, columns: Ints) -> Matrix:
+    """The entries at rising ``rows`` and ``columns``; without a copy if neither skips any."""
+    spanned = matrix[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    if spanned.shape == (rows.size, columns.size):
+        return spanned
+    return spanned[rows - rows[0]].take(columns - columns[0], axis=1)
+
+
 def _running_least(first: Floats, costs: list[Floats]) -> list[Floats]:
     """The least total with which each stage's dates can be reached."""
     totals = [first]
@@ -179,4 +209,4 @@ def _smallest(values: Floats, rank: int) -> float:
 
 def _back_and_forth(slow: Ints, fast: Ints) -> Ints:
     turns = np.cumsum(np.bincount(slow) > 0)[slow]
-    return np.argsort(slow * 2**32 + np.where(turns % 2, -fast, fast), kind="stable")
+    return np.argsort(slow * 2**32 + np.where(turns & 1, -fast, fast))
