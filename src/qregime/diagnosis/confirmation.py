@@ -45,7 +45,7 @@ def confirming_pvalue(model: Model, term: Term) -> float:
     if term.cause == LEVEL and of(model.terms, DYNAMICS):
         pvalues.append(NORMAL.cdf(-_in_the_series(model, term)))
     if term.cause == SPREAD and of(model.terms, SHAPE):
-        pvalues.append(NORMAL.cdf(-_in_the_variance(model, term)))
+        pvalues.append(SEARCH * NORMAL.cdf(-_in_the_variance(model, term)))
     return min(max(pvalues), 1.0)
 
 

@@ -39,6 +39,8 @@ CLUSTERING_DISCOUNT = 0.5
 # No model of clustering is exact, and enough rows would show its small errors as a threshold in the
 # tails. So that test counts a longer sample as this many rows.
 TRUSTED_ROWS = 4000
+# In a sample as short as this, the scale model fits noise, and its evidence is halved.
+OVERFITTED_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,8 @@ def _regressions(model: Model, cause: str, kept: Terms) -> list[tuple[Floats, Fl
     skew_null = np.column_stack([_linear_scale(model), *skews]) * rows.weights[:, None]
     if cause == SHAPE:
         return [(scores.skew, skew_null)]
-    weights, response = rows.weights[:, None], _spread_response(model)
+    weights = rows.weights[:, None]
+    response = _spread_response(model) / math.sqrt(1 + (OVERFITTED_ROWS / rows.n) ** 2)
     steady, features = _steady_scale(model, kept) * weights, turbulence(rows, kept, model.errors)
     if cause == SPREAD:
         response = response / math.sqrt(1 + CLUSTERING_DISCOUNT * model.slow_loading)
@@ -132,7 +135,7 @@ def _regressions(model: Model, cause: str, kept: Terms) -> list[tuple[Floats, Fl
     if cause == SPREAD:
         return [spread]
     overlap = float(scores.spread @ scores.skew) / rows.n
-    apart = (spread[0] - overlap * scores.skew) / math.sqrt(1 - overlap**2)
+    apart = (response - overlap * scores.skew) / math.sqrt(1 - overlap**2)
     discount = math.sqrt(max(rows.n / TRUSTED_ROWS, 1))
     return [(apart / discount, spread[1]), (scores.skew / discount, skew_null)]
 

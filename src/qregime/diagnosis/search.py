@@ -43,19 +43,18 @@ DRAWS = 512
 
 def search(rows: Rows, seed: int) -> Model:
     model = _settled(rows, _first_guess(rows))
-    seen = {model.terms}
+    tried = set()
     for _ in range(MOST_STEPS):
         if dropped := _weakest(model, seed):
             model = _settled(rows, without(model.terms, dropped))
             continue
-        for added in _proposals(model):
-            larger = _settled(rows, (*model.terms, *added))
-            if larger.terms not in seen:
-                seen.add(larger.terms)
-                model = larger
-                break
-        else:
+        # A change that has entered and left is tried again only beside other kinds of change.
+        kinds = tuple(term.cause for term in model.terms)
+        added = next((one for one in _proposals(model) if (kinds, one[0].cause) not in tried), None)
+        if added is None:
             break
+        tried.add((kinds, added[0].cause))
+        model = _settled(rows, (*model.terms, *added))
     return model
 
 
