@@ -6,12 +6,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from numba.extending import is_jitted
+from support.public_calls import CALLS
 
 import qregime.core
 from qregime.core import jit
-from qregime.core.warm_up import compile_kernels
+from qregime.core.warm_up import GROUPS, compile_kernels
 
 INNER = "from qregime.core.jit import routine\n@routine\ndef inner(x):\n    return x + {}\n"
 OUTER = """from qregime.core.jit import kernel
@@ -84,8 +86,7 @@ def test_all_compiled_code_lies_where_the_digest_looks():
     assert {path.parent for path in users} == {core}
 
 
-def test_warming_up_caches_every_kernel_for_one_set_of_types():
-    compile_kernels()
+def test_warming_up_covers_every_kernel_with_the_types_that_it_is_called_with():
     if jit.cache_folder() is None:
         pytest.skip("no cache folder is writable")
     kernels = {
@@ -94,8 +95,24 @@ def test_warming_up_caches_every_kernel_for_one_set_of_types():
         for value in vars(importlib.import_module(module.name)).values()
         if is_jitted(value) and value.stats.cache_path
     }
-    assert len(kernels) >= 9
-    for kernel in kernels:
-        # These are compiled into their callers, so a cached caller does not load them.
-        if not kernel.__name__.startswith("new_"):
-            assert len(kernel.signatures) == 1, kernel.__name__
+    listed = {kernel: types for group in GROUPS for kernel, types in group.items()}
+    assert set(listed) == kernels
+    compile_kernels()
+    x, noise = np.random.default_rng(0).standard_normal((2, 200))
+    y, X = x + noise, np.column_stack([np.ones_like(x), x])
+    qregime.local_quantile_regression(y, x, 0.5)
+    for name in CALLS:
+        CALLS[name](y, X, x, [0.3, 0.5, 0.7])
+    for kernel, types in listed.items():
+        assert kernel.signatures == [types], kernel.__name__
+
+
+def test_loading_the_cache_leaves_the_compiler_unimported():
+    compile_kernels()
+    if jit.cache_folder() is None:
+        pytest.skip("no cache folder is writable")
+    script = (
+        "import sys, qregime.core.warm_up as own; own.compile_kernels(); "
+        "print(sorted({'numba.np.linalg', 'scipy.linalg'} & set(sys.modules)))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"

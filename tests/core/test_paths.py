@@ -121,3 +121,28 @@ def test_a_path_that_stalls_is_solved_in_parts(monkeypatch):
     assert_allclose(fits.coef, expected.coef, atol=1e-11)
     with pytest.raises(UnsuitableDataError, match="could not certify"):
         Problem(y, X).solve_ranges(TAUS, starts, 0 * starts + 200)
+
+
+@pytest.mark.parametrize("taus", [[0.5], [0.2, 0.5, 0.9]])
+def test_paths_side_by_side_are_those_of_each_alone_on_any_threads(taus):
+    problem, cuts = Problem(*draw("rounded", 0, 4000)), np.arange(400, 3600)
+    sides = [(0 * cuts, cuts), (cuts[::-1], 0 * cuts + 4000)]
+    with use_threads(1):
+        alone = [problem.solve_ranges(np.array(taus), *side) for side in sides]
+    with use_threads(3):
+        together = problem.solve_side_by_side(np.array(taus), sides)
+    for one, other in zip(alone, together, strict=True):
+        assert_array_equal(one.coef, other.coef)
+        assert_array_equal(one.loss, other.loss)
+
+
+@pytest.mark.parametrize("name", ["gaussian", "rounded", "counts"])
+@pytest.mark.parametrize("p", [2, 3])
+def test_the_unrolled_sizes_agree_with_the_general_solver(name, p):
+    # Columns of zeros change no fit, but send the problem to the code for any size.
+    (y, X), starts = draw(name, 1, 300), np.arange(200)
+    X = np.column_stack([X, np.arange(300) % 7])[:, :p]
+    small = Problem(y, X).solve_ranges(TAUS, starts, starts + 100)
+    padded = Problem(y, np.hstack([X, np.zeros((300, 2))])).solve_ranges(TAUS, starts, starts + 100)
+    assert_allclose(padded.loss, small.loss, rtol=1e-11)
+    assert_allclose(padded.coef[..., :p], small.coef, atol=1e-9)

@@ -49,3 +49,19 @@ def test_blas_has_one_thread_during_a_call_only():
         before = numpy_blas_threads()
         assert min(single_threaded_blas(numpy_blas_threads)()) == 1
         assert numpy_blas_threads() == before
+
+
+def test_the_earliest_error_is_raised_whichever_comes_first():
+    later_failed = threading.Event()
+
+    def piece(k):
+        if k == 0:
+            later_failed.wait(30)
+            raise KeyError(k)
+        later_failed.set()
+        raise ValueError(k)
+
+    with use_threads(2):
+        with pytest.raises(KeyError):
+            run_all(piece, range(2), 1.0, "pieces")
+        assert thread_count() == 2

@@ -12,9 +12,13 @@ Flags = NDArray[np.bool_]
 
 def floats(values: Any) -> Floats:
     """``values`` as a writable, C-ordered float array, copied only if need be."""
-    return np.require(values, np.float64, ["C", "W", "E"])
+    return _writable(np.asarray(values, np.float64, order="C"))
 
 
 def ints(values: Any) -> Ints:
     """``values`` as a writable, C-ordered integer array, copied only if need be."""
-    return np.require(values, np.int64, ["C", "W", "E"])
+    return _writable(np.asarray(values, np.int64, order="C"))
+
+
+def _writable(array: NDArray[Any]) -> NDArray[Any]:
+    return array if array.flags.writeable else array.copy()

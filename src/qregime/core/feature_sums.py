@@ -49,30 +49,6 @@ def gaussian_features(points: Floats, tolerance: float, features: Floats) -> tup
 
 
 @kernel
-def sums_below(features: Floats, groups: Ints, uniforms: Floats, taus: Floats) -> Floats:
-    """Σ Φ(t)·1(U(t) ≤ τ) as quantiles × draws × features, for increasing ``taus``.
-
-    Each row is added once, to the first quantile that it falls below, not once a quantile.
-    """
-    (n, draws), width = uniforms.shape, features.shape[1]
-    sums = np.zeros((taus.size, draws, width))
-    for row in range(n):
-        group = groups[row]
-        for d in range(draws):
-            k = 0
-            for i in range(taus.size):
-                k += uniforms[row, d] > taus[i]
-            if k < taus.size:
-                for c in range(width):
-                    sums[k, d, c] += features[group, c]
-    for k in range(1, taus.size):
-        for d in range(draws):
-            for c in range(width):
-                sums[k, d, c] += sums[k - 1, d, c]
-    return sums
-
-
-@kernel
 def window_norms(
     y: Floats, regressors: Floats, coef: Floats, tau: float, features: Floats, groups: Ints
 ) -> Floats:

@@ -6,10 +6,15 @@ import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding  # type: ignore[import-untyped]
+from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,6 +23,7 @@ _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz"},
+    "no_cfunc_wrapper": True,
 }
 
 
@@ -53,32 +59,73 @@ def cache_folder() -> Path | None:
     return None
 
 
+class _Cache(FunctionCache):
+    """Loads machine code without first importing numba's compiler, which takes half a second."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        own: Any = self
+        runtime: Any = rtsys
+        runtime.initialize(target_context)
+        with own._guard_against_spurious_io_errors():
+            return own._load_overload(sig, target_context)
+
+
 def kernel(function: Function) -> Function:
     """Compile and cache a function that Python calls.
 
     Callers must pass one fixed set of types (writable, C-ordered arrays). With one signature a
     function, jobs that compile at once write the same cache entry, which numba does atomically.
     """
-    folder = cache_folder()
-    config: Any = numba.config
-    previous = config.CACHE_DIR
-    config.CACHE_DIR = str(folder or previous)
-    try:
-        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
-    finally:
-        config.CACHE_DIR = previous
+    compiled: Any = numba.njit(**_OPTIONS)(function)
+    if folder := cache_folder():
+        config: Any = numba.config
+        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            compiled._cache = cast(Any, _Cache)(function)
+        finally:
+            config.CACHE_DIR = previous
+    return cast(Function, compiled)
 
 
-def routine(function: Function) -> Function:
+class _RoutineLibrary(JITCodeLibrary):
+    """A routine's code, left for the kernels that call it to optimise and turn into machine code.
+
+    numba would do both for each routine, and again for each of its callers in turn.
+    """
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _RoutineCompiler(Compiler):
+    def define_pipelines(self) -> Any:
+        state, library = self.state, cast(Any, _RoutineLibrary)
+        state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
+        return cast(Any, super()).define_pipelines()
+
+
+def routine(function: Function, *, inline: bool = False) -> Function:
     """Compile a function that only kernels call and that allocates nothing.
 
     Switching off numba's reference counting saves two atomic operations an array a call.
     """
-    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    compiled: Any = numba.njit(**options, **_OPTIONS)(function)
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": inline}
+    compiled: Any = numba.njit(pipeline_class=_RoutineCompiler, **options, **_OPTIONS)(function)
     template = compiled.get_call_template
     # Else numba compiles the routine, and links all that it calls, for each constant passed to it.
     compiled.get_call_template = lambda types, named: template(
         tuple(map(numba.types.unliteral, types)), named
     )
     return cast(Function, compiled)
+
+
+def inlined(function: Function) -> Function:
+    """A `routine` that is copied into its callers, where fixed sizes unroll its loops."""
+    return routine(function, inline=True)

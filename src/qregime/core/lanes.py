@@ -16,27 +16,34 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 LANES = 32
+# The solver's passes cover too few rows to fill `LANES`, and take this many at a time.
+BLOCK = 8
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 # numba lets the compiler reorder every operation that has no flags of its own.
 _IN_ORDER = ("nsz",)
-_operation: Callable[[Any], Any] = intrinsic
+operation: Callable[[Any], Any] = intrinsic
 
 
 class _Lanes(types.Type):
-    pass
+    def __init__(self, count: int) -> None:
+        self.vector = ir.VectorType(ir.DoubleType(), count)
+        super().__init__(f"lanes{count}")
 
 
 @register_model(_Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
+        super().__init__(manager, kind, kind.vector)
 
 
-_lanes: Any = _Lanes("lanes")
+def call_llvm(builder: Any, name: str, result: Any, *given: Any, flags: Any = _IN_ORDER) -> Any:
+    kind = ir.FunctionType(result, [value.type for value in given])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}")
+    is_real = isinstance(result, ir.DoubleType | ir.VectorType)
+    return builder.call(function, given, fastmath=flags if is_real else ())
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _address(lanes: Any, context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind, index = signature.args[:2]
     indexes = [
         context.cast(builder, value, own, types.intp)
@@ -44,54 +51,98 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     ]
     array = context.make_array(kind)(context, builder, values[0])
     first = cgutils.get_item_pointer(context, builder, kind, array, indexes)
-    return builder.bitcast(first, _VECTOR.as_pointer())
+    return builder.bitcast(first, lanes.vector.as_pointer())
 
 
-@_operation
-def load(_: Any, array: Any, index: Any) -> Any:
-    """The `LANES` entries of a C-ordered array from the tuple ``index`` on."""
-    return _lanes(array, index), lambda *given: given[1].load(_address(*given), align=8)
+def _makers(count: int) -> tuple[Any, Any]:
+    lanes: Any = _Lanes(count)
+
+    @operation
+    def load(_: Any, array: Any, index: Any) -> Any:
+        """The entries of a C-ordered array from the tuple ``index`` on."""
+        return lanes(array, index), lambda *given: given[1].load(_address(lanes, *given), align=8)
+
+    @operation
+    def repeat(_: Any, value: Any) -> Any:
+        def generate(_context: Any, builder: Any, _signature: Any, given: Any) -> Any:
+            whole = ir.IntType(32)
+            first = builder.insert_element(lanes.vector(None), given[0], whole(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(whole, count)(None))
+
+        return lanes(types.float64), generate
+
+    return load, repeat
 
 
-@_operation
+load, repeat = _makers(LANES)
+load_block, repeat_block = _makers(BLOCK)
+
+
+@operation
 def store(_: Any, array: Any, index: Any, values: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> None:
-        builder.store(given[2], _address(context, builder, signature, given), align=8)
+        builder.store(given[2], _address(values, context, builder, signature, given), align=8)
 
     return types.void(array, index, values), generate
 
 
-@_operation
-def repeat(_: Any, value: Any) -> Any:
+def _arithmetic(instruction: str) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, given: Any) -> Any:
-        whole = ir.IntType(32)
-        first = builder.insert_element(_VECTOR(None), given[0], whole(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(whole, LANES)(None))
+        return getattr(builder, instruction)(*given, flags=_IN_ORDER)
 
-    return _lanes(types.float64), generate
+    return operation(lambda _, a, b: (a(a, b), generate))
 
 
-@_operation
-def add(_: Any, a: Any, b: Any) -> Any:
-    return _lanes(a, b), lambda _c, builder, _s, given: builder.fadd(*given, flags=_IN_ORDER)
+add, multiply, divide = map(_arithmetic, ("fadd", "fmul", "fdiv"))
 
 
-@_operation
+@operation
 def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c, rounded once where the processor can."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, given: Any) -> Any:
-        kind, name = ir.FunctionType(_VECTOR, [_VECTOR] * 3), f"llvm.fmuladd.v{LANES}f64"
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), given)
-
-    return _lanes(a, b, c), generate
+    name = f"fmuladd.v{a.vector.count}f64"
+    return a(a, b, c), lambda _c, builder, _s, given: call_llvm(builder, name, a.vector, *given)
 
 
-@_operation
+@operation
+def absolute(_: Any, a: Any) -> Any:
+    name = f"fabs.v{a.vector.count}f64"
+    return a(a), lambda _c, builder, _s, given: call_llvm(builder, name, a.vector, *given)
+
+
+@operation
+def count_up(_: Any, a: Any) -> Any:
+    """a plus each lane's number, from zero."""
+    numbers = a.vector([float(k) for k in range(a.vector.count)])
+    return a(a), lambda _c, builder, _s, given: builder.fadd(given[0], numbers, flags=_IN_ORDER)
+
+
+@operation
 def where_above(_: Any, a: Any, b: Any, chosen: Any, otherwise: Any) -> Any:
     """``chosen`` in the lanes where a > b, and ``otherwise`` in the rest."""
 
     def generate(_context: Any, builder: Any, _signature: Any, given: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *given[:2], flags=_IN_ORDER), *given[2:])
 
-    return _lanes(a, b, chosen, otherwise), generate
+    return a(a, b, chosen, otherwise), generate
+
+
+@operation
+def least(_: Any, a: Any) -> Any:
+    """The least of the lanes, none of which may be NaN."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, given: Any) -> Any:
+        name = f"vector.reduce.fmin.v{a.vector.count}f64"
+        return call_llvm(builder, name, ir.DoubleType(), *given, flags=("nnan", "nsz"))
+
+    return types.float64(a), generate
+
+
+@operation
+def sum_of(_: Any, a: Any) -> Any:
+    """The sum of the lanes, in any order."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, given: Any) -> Any:
+        name, zero = f"vector.reduce.fadd.v{a.vector.count}f64", ir.DoubleType()(0.0)
+        return call_llvm(builder, name, zero.type, zero, *given, flags=("reassoc", "nsz"))
+
+    return types.float64(a), generate

@@ -7,6 +7,7 @@ import numpy as np
 from qregime.core.arrays import Floats, Ints
 from qregime.core.conditioning import COLLINEAR, FLAT, jitter_of
 from qregime.core.jit import kernel, routine
+from qregime.core.lanes import BLOCK
 from qregime.core.simplex import OPTIMAL, STALLED, descend
 from qregime.core.tableau import (
     COEF,
@@ -20,10 +21,11 @@ from qregime.core.tableau import (
     classify,
     count_places,
     factor,
-    new_vertex,
     reset,
     seat,
     span,
+    vertex_in,
+    vertex_room,
 )
 
 # Rows this close to the edge of the kernel's support are outside it, whatever the rounding.
@@ -126,10 +128,29 @@ def solve_local(
     """
     (d, n), p = x.shape, factors.shape[0]
     # The linear terms are written even for a local constant, which does not use them.
-    tableau, vertex = np.empty((X0 + max(p, 1 + d), n)), new_vertex(p, n, 0.0)
-    axes, floors = np.empty((d, d)), np.empty(d)
+    tableau = np.empty((X0 + max(p, 1 + d), n + BLOCK))
     for j in range(n):
         tableau[Y, j], tableau[JITTER, j], tableau[X0, j] = y[j], jitter_of(j), 1.0
+    numbers, places = vertex_room(p, n)
+    room = np.empty(numbers), np.empty(places, np.int64), np.empty((d, d)), np.empty(d)
+    return _fit_centres(tableau, x, extents, centres, reaches, factors, tau, coef, slopes, room)
+
+
+@routine
+def _fit_centres(
+    tableau: Floats,
+    x: Floats,
+    extents: Floats,
+    centres: Floats,
+    reaches: Floats,
+    factors: Ints,
+    tau: float,
+    coef: Floats,
+    slopes: Floats,
+    room: tuple[Floats, Ints, Floats, Floats],
+) -> int:
+    (d, n), p, (numbers, places, axes, floors) = x.shape, factors.shape[0], room
+    vertex = vertex_in(numbers, places, p, 0.0)
     reset(vertex)
     first, last, rank = 0, 0, 0
     for i in range(reaches.size):

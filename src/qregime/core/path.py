@@ -5,13 +5,19 @@ grid of quantiles are all such paths.
 """
 
 import math
+from typing import NamedTuple
 
-from qregime.core.arrays import Floats, Ints
-from qregime.core.jit import kernel, routine
+import numpy as np
+
+from qregime.core.arrays import Flags, Floats, Ints
+from qregime.core.fixed_sizes import less_products
+from qregime.core.jit import inlined, kernel, routine
+from qregime.core.lanes import BLOCK
 from qregime.core.simplex import OPTIMAL, STALLED, descend
 from qregime.core.tableau import (
     COEF,
     DEPARTED,
+    GRADIENT,
     KEY,
     MASS,
     NORM,
@@ -20,20 +26,18 @@ from qregime.core.tableau import (
     UNUSED,
     WEIGHT,
     X0,
-    ZERO_TOLERANCE,
     Vertex,
     Y,
     add_to_gradient,
     classify,
     count_places,
-    dual_value,
     factor,
     jitter_residual,
-    new_vertex,
     reset,
     score_of,
-    span,
+    vertex_in,
     vertex_loss,
+    vertex_room,
     zero_width,
 )
 from qregime.core.working_set import (
@@ -43,8 +47,26 @@ from qregime.core.working_set import (
     fit_is_inside,
     include,
     is_near,
-    new_working_set,
+    working_set_in,
 )
+
+
+class _Path(NamedTuple):
+    """The arguments of `solve_paths` for one path, and the memory that it works in."""
+
+    n: int
+    noise: float
+    taus: Floats
+    starts: Ints
+    stops: Ints
+    coef: Floats
+    loss: Floats
+    full_rank: Flags
+    scores: Floats
+    vertex_numbers: Floats
+    vertex_places: Ints
+    near_numbers: Floats
+    near_places: Ints
 
 
 @routine
@@ -88,7 +110,7 @@ def _rebuild(
     return radius, end
 
 
-@routine
+@inlined
 def _count_row(tableau: Floats, vertex: Vertex, column: int, tau: float, sign: float) -> None:
     """Add a row to the vertex's sums (sign 1), or take it out (sign −1)."""
     add_to_gradient(tableau, vertex, column, sign * score_of(tableau[SIDE, column], tau))
@@ -100,7 +122,7 @@ def _count_row(tableau: Floats, vertex: Vertex, column: int, tau: float, sign: f
     vertex.vectors[MASS, vertex.members.size] += sign * response
 
 
-@routine
+@inlined
 def _add_row(tableau: Floats, vertex: Vertex, row: int, tau: float) -> None:
     residual = tableau[Y, row]
     for c in range(vertex.members.size):
@@ -111,7 +133,7 @@ def _add_row(tableau: Floats, vertex: Vertex, row: int, tau: float) -> None:
     _count_row(tableau, vertex, row, tau, 1.0)
 
 
-@routine
+@inlined
 def _remove_row(tableau: Floats, vertex: Vertex, column: int, tau: float) -> float:
     """Returns the mass that leaves with the row."""
     _count_row(tableau, vertex, column, tau, -1.0)
@@ -122,7 +144,7 @@ def _remove_row(tableau: Floats, vertex: Vertex, column: int, tau: float) -> flo
     return tableau[WEIGHT, column] * (tableau[NORM, column] + abs(tableau[Y, column]))
 
 
-@routine
+@inlined
 def _is_worn(vertex: Vertex, removed: float) -> bool:
     """Whether so much mass has left the sums that their rounding errors would show."""
     remaining = 0.0
@@ -131,7 +153,7 @@ def _is_worn(vertex: Vertex, removed: float) -> bool:
     return removed > 8.0 * remaining
 
 
-@routine
+@inlined
 def _column_of(near: WorkingSet, row: int, radius: float) -> int:
     return near.copy_of[row] if radius > 0.0 and near.copy_of[row] != OUTSIDE else row
 
@@ -143,7 +165,7 @@ def _working_size(p: int, size: int, kept: int, changed: int, tau_step: float) -
     return int(8 * p + math.sqrt(size * p) + wander + 4.0 * tau_step * size)
 
 
-@routine
+@inlined
 def _write_scores(
     tableau: Floats,
     vertex: Vertex,
@@ -156,41 +178,29 @@ def _write_scores(
 ) -> None:
     for row in range(first, last):
         scores[row] = score_of(tableau[SIDE, _column_of(near, row, radius)], tau)
-    for k in range(vertex.members.size):
+    p = vertex.members.size
+    for k in range(p):
         column = vertex.members[k]
         if column >= 0:
-            score = dual_value(vertex, k) / tableau[WEIGHT, column]
+            dual = less_products(0.0, vertex.inverse, k, vertex.vectors, GRADIENT, p)
+            score = dual / tableau[WEIGHT, column]
             scores[near.origin[column]] = min(max(score, tau - 1.0), tau)
 
 
-@kernel
-def solve_path(
-    tableau: Floats,
-    n: int,
-    noise: float,
-    taus: Floats,
-    starts: Ints,
-    stops: Ints,
-    coef: Floats,
-    loss: Floats,
-    rank: Ints,
-    scores: Floats,
-) -> int:
-    """Solve problem i, on rows ``starts[i]:stops[i]`` at ``taus[i]``, for every i.
-
-    The tableau holds n rows and has as many spare columns again. ``noise`` is the rounding
-    error of its regressors. The last ``len(scores)`` problems also report their dual solution.
-    Returns OPTIMAL or STALLED.
-    """
-    p, capacity = coef.shape[1], tableau.shape[1]
-    vertex, near = new_vertex(p, capacity, noise), new_working_set(p, n, capacity)
+@inlined
+def _follow(tableau: Floats, path: _Path, p: int) -> int:
+    n, capacity, taus = path.n, tableau.shape[1] - BLOCK, path.taus
+    vertex = vertex_in(path.vertex_numbers, path.vertex_places, p, path.noise)
+    near = working_set_in(path.near_numbers, path.near_places, p, n)
     reset(vertex)
     first, last, tau, radius, end, allowance, removed = 0, 0, taus[0], 0.0, n, 0, 0.0
-    for i in range(taus.size):
-        start, stop = starts[i], stops[i]
+    for i in range(path.starts.size):
+        start, stop = path.starts[i], path.stops[i]
+        reported = i - (path.starts.size - path.loss.size)
         kept = max(min(stop, last) - max(start, first), 0)
         changed = stop - start + last - first - 2 * kept
-        tau_step, tau = abs(taus[i] - tau), taus[i]
+        previous, tau = tau, taus[max(min(reported, taus.size - 1), 0)]
+        tau_step = abs(tau - previous)
         allowance -= changed
         stale = allowance < 0 or tau_step > 0.0 or changed > 8 + kept // 32 or kept == 0
         stale = stale or end + changed > capacity
@@ -220,11 +230,11 @@ def solve_path(
             departed = count_places(vertex, DEPARTED)
             low, high = (n, end) if radius > 0.0 else (first, last)
             status = descend(tableau, vertex, low, high, tau, radius == 0.0)
-            rank[i] = p - count_places(vertex, UNUSED) - count_places(vertex, DEPARTED)
+            rank = p - count_places(vertex, UNUSED) - count_places(vertex, DEPARTED)
             if radius > 0.0:
                 if status == OPTIMAL and fit_is_inside(vertex, near, radius):
                     break
-            elif status == OPTIMAL and (rank[i] == p or departed == 0):
+            elif status == OPTIMAL and (rank == p or departed == 0):
                 break
             elif restarted:
                 return STALLED
@@ -233,40 +243,55 @@ def solve_path(
                 reset(vertex)
                 restarted = True
             stale, attempts = True, attempts + 1
+        if reported < 0:
+            continue
         for c in range(p):
-            coef[i, c] = vertex.vectors[COEF, c]
-        loss[i] = vertex_loss(vertex)
-        reported = i - (taus.size - scores.shape[0])
-        if reported >= 0:
-            _write_scores(tableau, vertex, near, first, last, tau, radius, scores[reported])
+            path.coef[reported, c] = vertex.vectors[COEF, c]
+        path.loss[reported], path.full_rank[reported] = vertex_loss(vertex), rank == p
+        if path.scores.size:
+            _write_scores(tableau, vertex, near, first, last, tau, radius, path.scores[reported])
     return OPTIMAL
 
 
 @kernel
-def measure_fits(
-    tableau: Floats, taus: Floats, coef: Floats, scale: float, loss: Floats, residuals: Floats
-) -> bool:
-    """Write the residuals of fits on all rows, and replace their dual ``loss`` by the literal one.
+def solve_paths(
+    tableau: Floats,
+    n: int,
+    noise: float,
+    taus: Floats,
+    starts: Ints,
+    stops: Ints,
+    coef: Floats,
+    loss: Floats,
+    full_rank: Flags,
+    scores: Floats,
+) -> int:
+    """For each row of ``taus``, fit the ranges ``starts[i]:stops[i]`` in turn.
 
-    Returns whether the two agree, which they do only if every row is on the side that the solver
-    took it to be. Both outputs are multiplied by ``scale``.
+    A row holds one quantile, or one for each fit reported. The outputs' axes are path and fit;
+    they report the last ranges, and any before those only lead up to them. ``scores``, unless it
+    is empty, gets the dual solutions. The tableau holds n rows and has as many spare columns
+    again. ``noise`` is the rounding error of its regressors. Returns OPTIMAL or STALLED.
     """
-    n, agree = residuals.shape[1], True
-    for k in range(taus.size):
-        tau, largest, literal, mass = taus[k], 0.0, 0.0, 0.0
-        for j in span(0, n):
-            residuals[k, j] = tableau[Y, j]
-        for c in range(coef.shape[1]):
-            entry = coef[k, c]
-            largest = max(largest, abs(entry))
-            for j in span(0, n):
-                residuals[k, j] -= entry * tableau[X0 + c, j]
-        width = ZERO_TOLERANCE * (1.0 + largest)
-        for j in span(0, n):
-            residual = residuals[k, j] if abs(residuals[k, j]) > width * tableau[NORM, j] else 0.0
-            literal += tableau[WEIGHT, j] * max(tau * residual, (tau - 1.0) * residual)
-            mass += tableau[WEIGHT, j] * tableau[NORM, j]
-            residuals[k, j] = residual * scale
-        agree &= abs(literal - loss[k]) <= 1e-7 * literal + 100.0 * width * mass
-        loss[k] = literal * scale
-    return agree
+    p, capacity = coef.shape[2], tableau.shape[1]
+    numbers, places = vertex_room(p, capacity)
+    room = (
+        np.empty(numbers),
+        np.empty(places, np.int64),
+        np.empty(p * (2 * p + 1)),
+        np.empty(n + capacity, np.int64),
+    )
+    for k in range(taus.shape[0]):
+        path = _Path(
+            n, noise, taus[k], starts, stops, coef[k], loss[k], full_rank[k], scores, *room
+        )
+        # The usual sizes get code of their own, with every loop over the regressors unrolled.
+        if p == 2:
+            status = _follow(tableau, path, 2)
+        elif p == 3:
+            status = _follow(tableau, path, 3)
+        else:
+            status = _follow(tableau, path, p)
+        if status != OPTIMAL:
+            return status
+    return OPTIMAL

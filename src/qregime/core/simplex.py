@@ -5,12 +5,12 @@ values (the limit of τ from below), then the lowest last coefficient, and so on
 That choice depends neither on the starting basis, nor on units, nor on the order of rows.
 """
 
-from qregime.core.arrays import Floats, Ints
-from qregime.core.jit import routine
+from qregime.core.arrays import Floats
+from qregime.core.fixed_sizes import add_product
+from qregime.core.jit import inlined, routine
+from qregime.core.line_search import PARALLEL_TOLERANCE, search_edge
 from qregime.core.tableau import (
-    COEF,
     DIRECTION,
-    KEY,
     MASS,
     NORM,
     RATE,
@@ -18,24 +18,18 @@ from qregime.core.tableau import (
     SIDE,
     TOTAL,
     WEIGHT,
-    X0,
     Vertex,
-    Y,
     add_to_gradient,
     classify,
     dual_value,
     factor,
-    jitter_residual,
     score_of,
     seat,
-    span,
     zero_width,
 )
 
 OPTIMAL, NEEDS_ROWS, STALLED = range(3)
 
-# The share of the size of its terms below which a row is parallel to an edge.
-PARALLEL_TOLERANCE = 1e-10
 # Along a longer edge the basis is nearly singular, and the tolerances can misjudge a row's side.
 LONG_EDGE = 1e4
 SHALLOW_RATE = 1.0 / LONG_EDGE
@@ -57,7 +51,7 @@ def _preferred_sign(vertex: Vertex, place: int, tolerance: float) -> float:
     return -1.0 if vertex.inverse[place, c] > 0.0 else 1.0
 
 
-@routine
+@inlined
 def _choose_edge(
     tableau: Floats, vertex: Vertex, tau: float, break_ties: bool
 ) -> tuple[int, float, float]:
@@ -69,7 +63,7 @@ def _choose_edge(
             continue
         weight, dual, size = tableau[WEIGHT, vertex.members[k]], dual_value(vertex, k), 0.0
         for c in range(p):
-            size += vertex.vectors[MASS, c] * abs(vertex.inverse[k, c])
+            size = add_product(size, vertex.vectors[MASS, c], abs(vertex.inverse[k, c]), p)
         up, down = dual + (1.0 - tau) * weight, tau * weight - dual
         slope, tolerance = min(up, down), vertex.flat_tolerance * size
         if slope < -tolerance:
@@ -83,111 +77,7 @@ def _choose_edge(
     return best_place, best_sign, best_slope
 
 
-@routine
-def _queue_crossings(tableau: Floats, vertex: Vertex, first: int, last: int) -> int:
-    """List the rows that the fit will cross along DIRECTION, with the step to each as KEY."""
-    vectors, largest = vertex.vectors, 0.0
-    for j in span(first, last):
-        tableau[RESIDUAL, j] = tableau[Y, j]
-        tableau[RATE, j] = 0.0
-    for c in range(vertex.members.size):
-        coef, direction = vectors[COEF, c], vectors[DIRECTION, c]
-        largest = max(largest, abs(direction))
-        for j in span(first, last):
-            x = tableau[X0 + c, j]
-            tableau[RESIDUAL, j] -= coef * x
-            tableau[RATE, j] += direction * x
-    parallel = PARALLEL_TOLERANCE * largest
-    for j in span(first, last):
-        rate = tableau[RATE, j]
-        approaches = tableau[SIDE, j] * rate > parallel * tableau[NORM, j]
-        tableau[KEY, j] = max(tableau[RESIDUAL, j] / rate, 0.0) if approaches else -1.0
-    count = 0
-    for j in span(first, last):
-        vertex.queue[count] = j
-        count += tableau[KEY, j] >= 0.0
-    return count
-
-
-@routine
-def _gain(tableau: Floats, column: int) -> float:
-    """How much the slope of the loss rises when the fit crosses a row."""
-    return tableau[WEIGHT, column] * abs(tableau[RATE, column])
-
-
-@routine
-def _weighted_select(tableau: Floats, queue: Ints, low: int, high: int, slope: float) -> int:
-    """Order ``queue[low:high]`` by KEY as far as the row at which ``slope`` turns upward.
-
-    Returns that row's position, or ``high`` if the slope stays negative.
-    """
-    end = high
-    # After a warm start the answer is nearly always among the nearest few rows.
-    for _ in range(min(4, high - low)):
-        nearest, nearest_key = low, tableau[KEY, queue[low]]
-        for i in range(low + 1, high):
-            key = tableau[KEY, queue[i]]
-            if key < nearest_key:
-                nearest, nearest_key = i, key
-        queue[low], queue[nearest] = queue[nearest], queue[low]
-        slope += _gain(tableau, queue[low])
-        if slope >= 0.0:
-            return low
-        low += 1
-    while low < high:
-        pivot = tableau[KEY, queue[(low + high) // 2]]
-        below, i, above, gain_below, gain_equal = low, low, high, 0.0, 0.0
-        while i < above:
-            column = queue[i]
-            if tableau[KEY, column] < pivot:
-                queue[i], queue[below] = queue[below], column
-                gain_below += _gain(tableau, column)
-                below, i = below + 1, i + 1
-            elif tableau[KEY, column] > pivot:
-                above -= 1
-                queue[i], queue[above] = queue[above], column
-            else:
-                gain_equal += _gain(tableau, column)
-                i += 1
-        if slope + gain_below >= 0.0:
-            high = below
-        elif slope + gain_below + gain_equal >= 0.0:
-            return below
-        else:
-            slope, low = slope + gain_below + gain_equal, above
-    return end if high == end else high
-
-
-@routine
-def _settle_ties(
-    tableau: Floats, vertex: Vertex, count: int, position: int, slope: float, width: float
-) -> int:
-    """Let the jitter order the rows that the fit reaches at the same step as ``position``."""
-    queue = vertex.queue
-    step, tied = tableau[KEY, queue[position]], 0
-    for i in span(0, count):
-        j = queue[i]
-        tied += abs((tableau[KEY, j] - step) * tableau[RATE, j]) <= width * tableau[NORM, j]
-    if tied == 1:
-        return position
-    crossed, end = 0, 0
-    for i in range(count):
-        j = queue[i]
-        gap = (tableau[KEY, j] - step) * abs(tableau[RATE, j])
-        if gap > width * tableau[NORM, j]:
-            continue
-        queue[i], queue[end] = queue[end], j
-        if gap < -width * tableau[NORM, j]:
-            queue[end], queue[crossed] = queue[crossed], j
-            slope += _gain(tableau, j)
-            crossed += 1
-        else:
-            tableau[KEY, j] = jitter_residual(tableau, vertex, j) / tableau[RATE, j]
-        end += 1
-    return min(_weighted_select(tableau, queue, crossed, end, slope), end - 1)
-
-
-@routine
+@inlined
 def _nudge(tableau: Floats, column: int, step: float, width: float) -> float:
     """What to take off an entering row's response, so that the fit stops at ``step``.
 
@@ -199,7 +89,7 @@ def _nudge(tableau: Floats, column: int, step: float, width: float) -> float:
     return miss if is_shallow and abs(miss) <= width * tableau[NORM, column] else 0.0
 
 
-@routine
+@inlined
 def _pivot(
     tableau: Floats, vertex: Vertex, tau: float, place: int, sign: float, position: int
 ) -> None:
@@ -217,7 +107,7 @@ def _pivot(
     seat(tableau, vertex, place, entering)
 
 
-@routine
+@inlined
 def descend(
     tableau: Floats, vertex: Vertex, first: int, last: int, tau: float, complete: bool
 ) -> int:
@@ -249,18 +139,13 @@ def descend(
         for c in range(p):
             vertex.vectors[DIRECTION, c] = sign * vertex.inverse[place, c]
             in_doubt |= abs(vertex.inverse[place, c]) > LONG_EDGE
-        count = _queue_crossings(tableau, vertex, first, last)
-        position = _weighted_select(tableau, vertex.queue, 0, count, slope)
-        if position == count:
-            if not complete:
-                return NEEDS_ROWS
-            if count == 0:
-                continue
-            position = count - 1
         # Gaps as small as the tolerance itself can be judged both ways, and then cycle.
         width = zero_width(vertex) * (1.0 if pivots < 2 * patience else 100.0)
-        step = tableau[KEY, vertex.queue[position]]
-        position = _settle_ties(tableau, vertex, count, position, slope, width)
+        position, step = search_edge(tableau, vertex, first, last, slope, width, complete)
+        if position < 0:
+            if not complete:
+                return NEEDS_ROWS
+            continue
         _pivot(tableau, vertex, tau, place, sign, position)
         vertex.basis[place, p] -= _nudge(tableau, vertex.members[place], step, width)
         factor(vertex)

@@ -1,22 +1,30 @@
 """The solver as Python sees it: a regression, conditioned once and fitted on any row ranges."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from qregime.core.arrays import Flags, Floats, Ints, floats, ints
 from qregime.core.conditioning import COLLINEAR, condition
-from qregime.core.path import measure_fits, solve_path
+from qregime.core.fit_checks import find_faint, measure_fits
+from qregime.core.lanes import BLOCK
+from qregime.core.path import solve_paths
 from qregime.core.simplex import OPTIMAL
-from qregime.core.tableau import NORM, WEIGHT, X0, Y
-from qregime.core.threads import run_all
+from qregime.core.tableau import WEIGHT, X0, Y
+from qregime.core.threads import run_all, workers_for
 from qregime.errors import UnsuitableDataError
 
-SECONDS_PER_WARM_FIT = 5e-7
+SECONDS_PER_WARM_FIT = 1.5e-7
 # Above this many rows, a first fit is reached through shorter prefixes of the rows.
 COLD_START_ROWS = 1500
-# A range is fitted again, in units of its own, if its residuals are below this share of its values.
-FAINT = 1e-4
+# Pieces of work for each thread, so that one slow piece leaves the others little to wait for.
+PIECES_PER_THREAD = 9
+
+# The first row of each range, and the row after its last.
+Ranges = tuple[Ints, Ints]
+_NO_SCORES = np.empty((0, 0))
 
 
 @dataclass(frozen=True)
@@ -52,7 +60,7 @@ class Problem:
     def __init__(self, y: Floats, X: Floats, weights: Floats | None = None) -> None:
         self.n, self.p = X.shape
         # The second half is for working sets; pages that are never touched cost nothing.
-        self._tableau = np.empty((X0 + self.p, 2 * self.n + 8))
+        self._tableau = np.empty((X0 + self.p, 2 * self.n + 8 + BLOCK))
         self._recipe = np.empty((self.p + 1, self.p + 1))
         self._unexplained = np.empty(self.p)
         self._y, self._X = y, X = floats(y), floats(X)
@@ -87,8 +95,9 @@ class Problem:
         """Fit all rows at each quantile."""
         taus = floats(taus)
         order, scores = taus.argsort(), np.empty((taus.size, self.n))
-        starts = np.zeros(taus.size, np.int64)
-        coef, loss, _ = self._run(self._tableau, taus[order], starts, starts + self.n, scores)
+        starts, fits = np.zeros(taus.size, np.int64), self._empty_fits(1, taus.size)
+        self._run(self._tableau, taus[order][None], (starts, starts + self.n), fits, scores)
+        coef, loss = fits.coef[0], fits.loss[0]
         if taus.size > 1 and (order[1:] < order[:-1]).any():
             back = order.argsort()
             coef, loss, scores = coef[back], loss[back], scores[back]
@@ -99,53 +108,77 @@ class Problem:
 
     def solve_ranges(self, taus: Floats, starts: Ints, stops: Ints) -> RangeFits:
         """Fit rows ``starts[i]:stops[i]``. It is fast when each range is close to the last."""
-        starts, stops = ints(starts), ints(stops)
+        return self.solve_side_by_side(taus, [(starts, stops)])[0]
+
+    def solve_side_by_side(self, taus: Floats, paths: Sequence[Ranges]) -> list[RangeFits]:
+        """`solve_ranges` for each of ``paths``, which share the threads even at one quantile."""
+        taus, paths = floats(taus), [(ints(starts), ints(stops)) for starts, stops in paths]
         try:
-            fits, faint = self._fit_ranges(taus, starts, stops)
+            found = self._fit_paths(taus, paths)
         except UnsuitableDataError:
-            if starts.size == 1:
+            if len(paths) > 1:
+                return [self.solve_ranges(taus, *ranges) for ranges in paths]
+            if (count := paths[0][0].size) == 1:
                 raise
             # Fewer rows at a time span fewer orders of magnitude.
-            shape = taus.size, starts.size
-            fits = RangeFits(np.empty((*shape, self.p)), np.empty(shape), np.empty(shape, bool))
-            for half in np.array_split(np.arange(starts.size), 2):
-                self._refit(fits, half, taus, starts, stops)
-            return fits
-        for chosen in _overlapping(starts, stops, np.flatnonzero(faint)):
-            if stops[chosen].max() - starts[chosen].min() < 0.9 * self.n:
-                self._refit(fits, chosen, taus, starts, stops)
-        return fits
+            fits = self._empty_fits(taus.size, count)
+            for half in np.array_split(np.arange(count), 2):
+                self._refit(fits, half, taus, *paths[0])
+            return [fits]
+        return [self._finish(fits, taus, *own) for fits, own in zip(found, paths, strict=True)]
 
-    def solve_conditioned(
-        self, tau: float, starts: Ints, stops: Ints
-    ) -> tuple[Floats, Floats, Ints]:
-        """Coefficients, losses and ranks at one quantile, in conditioned units. Thread-safe."""
-        tableau = np.empty_like(self._tableau)
-        tableau[:, : self.n] = self._tableau[:, : self.n]
-        taus = np.full(starts.size, float(tau))
-        return self._run(tableau, taus, ints(starts), ints(stops), np.empty((0, 0)))
+    def solve_conditioned(self, tau: float, starts: Ints, stops: Ints) -> Floats:
+        """The coefficients at one quantile, in conditioned units. Thread-safe."""
+        fits = self._empty_fits(1, starts.size)
+        self._run(self._own_tableau(), np.full((1, 1), tau), (ints(starts), ints(stops)), fits)
+        return np.asarray(fits.coef[0])
 
     def to_original_units(self, coef: Floats) -> Floats:
         flat = coef.reshape(-1, self.p) @ (self._recipe[:-1, :-1] * self._scale)
-        return (flat - self._recipe[-1, :-1]).reshape(coef.shape)
+        shifts = self._recipe[-1, :-1]
+        # numpy is slow along a short last axis, and most shifts are zero.
+        for c in shifts.nonzero()[0]:
+            flat[:, c] -= shifts[c]
+        return flat.reshape(coef.shape)
 
-    def _fit_ranges(self, taus: Floats, starts: Ints, stops: Ints) -> tuple[RangeFits, Flags]:
-        """The fits, and the ranges for which the whole sample's units are too coarse."""
-        parts = run_all(
-            lambda tau: self.solve_conditioned(tau, starts, stops),
-            taus,
-            SECONDS_PER_WARM_FIT * taus.size * (starts.size + self.n) * self.p / 2,
-            "fits",
-        )
-        coef, loss, rank = (np.stack(part) for part in zip(*parts, strict=True))
-        fits = RangeFits(self.to_original_units(coef), loss * self._scale, rank == self.p)
-        y, norm, weights = (self._tableau[field, : self.n] for field in (Y, NORM, WEIGHT))
-        mass = np.append(0.0, np.cumsum(weights * (1 + np.abs(y) + norm)))
-        steepness = np.maximum(np.abs(coef).max(axis=0) @ np.full(self.p, 0.1), 1.0)
-        spread = (loss / (taus * (1 - taus))[:, None]).min(axis=0)
-        faint = spread < FAINT * steepness * (mass[stops] - mass[starts])
-        # In its own units, a collinear range would pass its rounding noise off as variation.
-        return fits, faint & fits.full_rank.all(axis=0)
+    def _empty_fits(self, quantiles: int, ranges: int) -> RangeFits:
+        shape = quantiles, ranges
+        return RangeFits(np.empty((*shape, self.p)), np.empty(shape), np.empty(shape, bool))
+
+    def _own_tableau(self) -> Floats:
+        tableau = np.empty_like(self._tableau)
+        for fields in (slice(WEIGHT + 1), slice(X0, None)):
+            tableau[fields, : self.n] = self._tableau[fields, : self.n]
+        return tableau
+
+    def _fit_paths(self, taus: Floats, paths: list[Ranges]) -> list[RangeFits]:
+        """Fits in conditioned units. Each quantile of each path starts afresh, on any thread."""
+        found = [self._empty_fits(taus.size, starts.size) for starts, _ in paths]
+        steps = sum(starts.size + self.n for starts, _ in paths)
+        seconds = SECONDS_PER_WARM_FIT * taus.size * steps * self.p / 2
+        workers = workers_for(seconds)
+        size = max(taus.size * len(paths) // (PIECES_PER_THREAD * workers), 1)
+        size = size if workers > 1 or seconds > 1 else taus.size
+
+        def fit(piece: tuple[int, slice]) -> None:
+            which, own = piece
+            fits = found[which]
+            part = RangeFits(fits.coef[own], fits.loss[own], fits.full_rank[own])
+            self._run(self._own_tableau(), taus[own, None], paths[which], part)
+
+        groups = [slice(k, k + size) for k in range(0, taus.size, size)]
+        run_all(fit, itertools.product(range(len(paths)), groups), seconds, "fits")
+        return found
+
+    def _finish(self, fits: RangeFits, taus: Floats, starts: Ints, stops: Ints) -> RangeFits:
+        """The fits in the data's units, with those of faint ranges made again."""
+        faint, arrays = np.empty(starts.size, bool), (fits.coef, fits.loss, fits.full_rank)
+        find_faint(self._tableau, self.n, taus, starts, stops, *arrays, faint)
+        fits = RangeFits(self.to_original_units(fits.coef), fits.loss * self._scale, fits.full_rank)
+        for chosen in _overlapping(starts, stops, faint.nonzero()[0]):
+            if stops[chosen].max() - starts[chosen].min() < 0.9 * self.n:
+                self._refit(fits, chosen, taus, starts, stops)
+        return fits
 
     def _refit(
         self, fits: RangeFits, chosen: Ints, taus: Floats, starts: Ints, stops: Ints
@@ -158,20 +191,20 @@ class Problem:
         fits.full_rank[:, chosen] = own.full_rank
 
     def _run(
-        self, tableau: Floats, taus: Floats, starts: Ints, stops: Ints, scores: Floats
-    ) -> tuple[Floats, Floats, Ints]:
-        extra = 0
+        self,
+        tableau: Floats,
+        taus: Floats,
+        ranges: Ranges,
+        fits: RangeFits,
+        scores: Floats = _NO_SCORES,
+    ) -> None:
+        """Fill ``fits`` and ``scores`` by `solve_paths`."""
+        starts, stops = ranges
         while (size := stops[0] - starts[0]) > COLD_START_ROWS + 100 * self.p:
-            taus, starts = np.append(taus[0], taus), np.append(starts[0], starts)
-            stops, extra = np.append(starts[0] + size // 8, stops), extra + 1
-        coef, loss = np.empty((taus.size, self.p)), np.empty(taus.size)
-        rank = np.empty(taus.size, np.int64)
-        status = solve_path(
-            tableau, self.n, self._noise, taus, starts, stops, coef, loss, rank, scores
-        )
-        if status != OPTIMAL:
+            starts, stops = np.append(starts[0], starts), np.append(starts[0] + size // 8, stops)
+        outputs = fits.coef, fits.loss, fits.full_rank, scores
+        if solve_paths(tableau, self.n, self._noise, taus, starts, stops, *outputs) != OPTIMAL:
             raise stalled()
-        return coef[extra:], loss[extra:], rank[extra:]
 
 
 def _overlapping(starts: Ints, stops: Ints, chosen: Ints) -> list[Ints]:

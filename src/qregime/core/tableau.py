@@ -1,7 +1,8 @@
 """The solver's memory: a tableau of observations, and the vertex that the fit stands on.
 
 A tableau has one column an observation and one row a field, so that passes over observations
-vectorise. A vertex is a fit through p observations, its basis.
+vectorise. It ends in `lanes.BLOCK` columns that hold none, as a pass may run that far over.
+A vertex is a fit through p observations, its basis.
 
 Ties are settled as if each response were raised by an infinitesimal multiple of its `JITTER`.
 Every observation off the basis is then strictly on one `SIDE` of the fit, and no descent cycles.
@@ -12,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qregime.core.arrays import Floats, Ints
-from qregime.core.jit import kernel, routine
+from qregime.core.fixed_sizes import add_in_order, add_product, less_products, view
+from qregime.core.jit import inlined, routine
 
 # Fields of a tableau; the regressors follow from X0 on. NORM is their absolute sum.
 Y, JITTER, NORM, WEIGHT, SIDE, RESIDUAL, RATE, KEY, X0 = range(9)
@@ -41,20 +43,27 @@ class Vertex(NamedTuple):
     flat_tolerance: float  # the share of the size of its terms below which a slope is zero
 
 
-@kernel
-def new_vertex(p: int, capacity: int, noise: float) -> Vertex:
+@inlined
+def vertex_room(p: int, capacity: int) -> tuple[int, int]:
+    """How many floats and integers a vertex takes, in a tableau of ``capacity`` columns."""
+    return p * (3 * p + 2) + (SCRATCH + 1) * (p + 1), p + capacity
+
+
+@inlined
+def vertex_in(numbers: Floats, places: Ints, p: int, noise: float) -> Vertex:
+    """A vertex in memory that the caller holds. With p fixed, each entry has a fixed address."""
     return Vertex(
-        np.empty(p, np.int64),
-        np.empty((p, p + 2)),
-        np.empty((p, p)),
-        np.empty((p, p)),
-        np.empty((SCRATCH + 1, p + 1)),
-        np.empty(capacity, np.int64),
+        view(places, 0, (p,)),
+        view(numbers, 0, (p, p + 2)),
+        view(numbers, p * (p + 2), (p, p)),
+        view(numbers, p * (2 * p + 2), (p, p)),
+        view(numbers, p * (3 * p + 2), (SCRATCH + 1, p + 1)),
+        view(places, p, (places.size - p,)),
         min(max(2.0 * noise, LEAST_FLAT_TOLERANCE), MOST_FLAT_TOLERANCE),
     )
 
 
-@routine
+@inlined
 def span(first: int, last: int) -> range:
     """An unsigned range: numba's handling of negative indices would stop vectorisation."""
     return range(np.uint64(first), np.uint64(last))
@@ -70,7 +79,7 @@ def reset(vertex: Vertex) -> None:
             vertex.basis[k, c] = 1.0 if c == k else 0.0
 
 
-@routine
+@inlined
 def seat(tableau: Floats, vertex: Vertex, place: int, column: int) -> None:
     """Put an observation in a basis place."""
     p = vertex.members.size
@@ -81,7 +90,7 @@ def seat(tableau: Floats, vertex: Vertex, place: int, column: int) -> None:
     vertex.basis[place, p + 1] = tableau[JITTER, column]
 
 
-@routine
+@inlined
 def factor(vertex: Vertex) -> None:
     """Invert the basis afresh and solve for the fit, so that no error carries over a pivot."""
     basis, inverse, work, vectors = vertex.basis, vertex.inverse, vertex.elimination, vertex.vectors
@@ -91,39 +100,41 @@ def factor(vertex: Vertex) -> None:
             work[k, c] = basis[c, k]
             inverse[k, c] = 1.0 if c == k else 0.0
     for k in range(p):
-        best = k
+        best, pivot = k, work[k, k]
         for i in range(k + 1, p):
-            if abs(work[i, k]) > abs(work[best, k]):
-                best = i
-        reciprocal = 1.0 / work[best, k]
+            if abs(work[i, k]) > abs(pivot):
+                best, pivot = i, work[i, k]
+        # Rows are named by the loops alone, so that a small basis can stay in registers.
+        for i in range(k + 1, p):
+            if i == best:
+                for c in range(p):
+                    work[i, c], work[k, c] = work[k, c], work[i, c]
+                    inverse[i, c], inverse[k, c] = inverse[k, c], inverse[i, c]
+        reciprocal = 1.0 / pivot
         for c in range(p):
-            left, right = work[best, c] * reciprocal, inverse[best, c] * reciprocal
-            work[best, c], inverse[best, c] = work[k, c], inverse[k, c]
-            work[k, c], inverse[k, c] = left, right
+            work[k, c] = add_product(0.0, work[k, c], reciprocal, p)
+            inverse[k, c] = add_product(0.0, inverse[k, c], reciprocal, p)
         for i in range(p):
             multiple = work[i, k]
             if i != k and multiple != 0.0:
                 for c in range(p):
-                    work[i, c] -= multiple * work[k, c]
-                    inverse[i, c] -= multiple * inverse[k, c]
+                    work[i, c] = add_product(work[i, c], -multiple, work[k, c], p)
+                    inverse[i, c] = add_product(inverse[i, c], -multiple, inverse[k, c], p)
     for c in range(p):
         coef, jitter_coef = 0.0, 0.0
         for k in range(p):
-            coef += inverse[k, c] * basis[k, p]
-            jitter_coef += inverse[k, c] * basis[k, p + 1]
+            coef = add_in_order(coef, inverse[k, c], basis[k, p])
+            jitter_coef = add_in_order(jitter_coef, inverse[k, c], basis[k, p + 1])
         vectors[COEF, c], vectors[JITTER_COEF, c] = coef, jitter_coef
     # One step of refinement keeps rows that tie with the basis inside the zero tolerance.
     for k in range(p):
-        miss = basis[k, p]
-        for c in range(p):
-            miss -= basis[k, c] * vectors[COEF, c]
-        vectors[SCRATCH, k] = miss
+        vectors[SCRATCH, k] = less_products(basis[k, p], basis, k, vectors, COEF, p)
     for k in range(p):
         for c in range(p):
-            vectors[COEF, c] += inverse[k, c] * vectors[SCRATCH, k]
+            vectors[COEF, c] = add_product(vectors[COEF, c], inverse[k, c], vectors[SCRATCH, k], p)
 
 
-@routine
+@inlined
 def zero_width(vertex: Vertex) -> float:
     """Times an observation's NORM, the largest residual that counts as zero."""
     largest = 0.0
@@ -140,16 +151,16 @@ def jitter_residual(tableau: Floats, vertex: Vertex, column: int) -> float:
     return residual
 
 
-@routine
+@inlined
 def add_to_gradient(tableau: Floats, vertex: Vertex, column: int, score: float) -> None:
-    p = vertex.members.size
+    p, vectors = vertex.members.size, vertex.vectors
     amount = score * tableau[WEIGHT, column]
     for c in range(p):
-        vertex.vectors[GRADIENT, c] += amount * tableau[X0 + c, column]
-    vertex.vectors[GRADIENT, p] += amount * tableau[Y, column]
+        vectors[GRADIENT, c] = add_product(vectors[GRADIENT, c], amount, tableau[X0 + c, column], p)
+    vectors[GRADIENT, p] = add_product(vectors[GRADIENT, p], amount, tableau[Y, column], p)
 
 
-@routine
+@inlined
 def score_of(side: float, tau: float) -> float:
     """ψ: τ above the fit, τ − 1 below, and 0 for the basis and for rows without weight."""
     return abs(side) * tau + min(side, 0.0)
@@ -195,25 +206,25 @@ def classify(tableau: Floats, vertex: Vertex, first: int, last: int, tau: float)
         vectors[GRADIENT, c], vectors[TOTAL, c], vectors[MASS, c] = gradient, total, mass
 
 
-@routine
+@inlined
 def dual_value(vertex: Vertex, place: int) -> float:
     """weight·ψ of a basis place: what it takes to bring the gradient to zero."""
-    value = 0.0
-    for c in range(vertex.members.size):
-        value -= vertex.vectors[GRADIENT, c] * vertex.inverse[place, c]
+    p, value = vertex.members.size, 0.0
+    for c in range(p):
+        value = add_product(value, -vertex.vectors[GRADIENT, c], vertex.inverse[place, c], p)
     return value
 
 
-@routine
+@inlined
 def vertex_loss(vertex: Vertex) -> float:
     p = vertex.members.size
     loss = vertex.vectors[GRADIENT, p]
     for c in range(p):
-        loss -= vertex.vectors[GRADIENT, c] * vertex.vectors[COEF, c]
+        loss = add_product(loss, -vertex.vectors[GRADIENT, c], vertex.vectors[COEF, c], p)
     return max(loss, 0.0)
 
 
-@routine
+@inlined
 def count_places(vertex: Vertex, kind: int) -> int:
     count = 0
     for k in range(vertex.members.size):

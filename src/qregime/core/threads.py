@@ -2,10 +2,10 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -16,7 +16,7 @@ Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")
 
 # Starting threads costs about as much as this many seconds of work can win back.
-WORTH_THREADS = 0.004
+WORTH_THREADS = 0.001
 WORTH_A_PROGRESS_BAR = 3.0
 
 _thread_limit: ContextVar[int | None] = ContextVar("qregime_threads", default=None)
@@ -62,24 +62,65 @@ def use_threads(count: int) -> Iterator[None]:
         _thread_limit.reset(token)
 
 
+def workers_for(seconds: float) -> int:
+    """How many threads to use for work of about this cost."""
+    return thread_count() if seconds > WORTH_THREADS else 1
+
+
 def run_all(
     function: Callable[[Item], Result], items: Iterable[Item], seconds: float, label: str
 ) -> list[Result]:
     """``function`` of each item, in order. ``seconds`` is a rough guess at the whole cost."""
     pieces = list(items)
-    workers = min(thread_count(), len(pieces)) if seconds > WORTH_THREADS else 1
+    workers = min(workers_for(seconds), len(pieces))
+    if seconds < WORTH_A_PROGRESS_BAR:
+        return _share(function, pieces, workers)
+    from tqdm import tqdm
 
-    def collect(results: Iterator[Result]) -> list[Result]:
-        if seconds < WORTH_A_PROGRESS_BAR:
-            return list(results)
-        from tqdm import tqdm
+    with tqdm(None, label, len(pieces), leave=False, delay=2, disable=None) as bar:
 
-        return list(tqdm(results, label, len(pieces), leave=False, delay=2, disable=None))
+        def counted(piece: Item) -> Result:
+            result = function(piece)
+            with bar.get_lock():
+                bar.update()
+            return result
 
+        return _share(counted, pieces, workers)
+
+
+def _share(function: Callable[[Item], Result], pieces: list[Item], workers: int) -> list[Result]:
+    """The caller is one of the workers. Of several errors, the earliest piece's is raised."""
     if workers <= 1:
-        return collect(map(function, pieces))
-    with ThreadPoolExecutor(workers, initializer=_thread_limit.set, initargs=(1,)) as pool:
-        return collect(pool.map(function, pieces))
+        return list(map(function, pieces))
+    waiting = deque(enumerate(pieces))
+    results: dict[int, Result] = {}
+    errors: dict[int, BaseException] = {}
+
+    def work() -> None:
+        _thread_limit.set(1)
+        while True:
+            try:
+                k, piece = waiting.popleft()
+            except IndexError:
+                return
+            try:
+                results[k] = function(piece)
+            except BaseException as error:
+                errors[k] = error
+                waiting.clear()
+
+    others = [threading.Thread(target=copy_context().run, args=[work]) for _ in range(workers - 1)]
+    for thread in others:
+        thread.start()
+    try:
+        copy_context().run(work)
+    finally:
+        waiting.clear()
+        for thread in others:
+            thread.join()
+    if errors:
+        raise errors[min(errors)]
+    return [results[k] for k in range(len(pieces))]
 
 
 class _BlasLimit:

@@ -11,13 +11,19 @@ MANY_TIES = 0.02
 
 def tie_width(values: Floats) -> float:
     """Closer than this, two values are equal: 4.1 − 4.0 and 5.1 − 5.0 are both a rise of 0.1."""
-    typical = float(np.median(np.abs(values)))
-    deviations = np.sort(np.abs(values - np.median(values)))
+    typical = _median(np.abs(values))
+    deviations = np.sort(np.abs(values - _median(values)))
     spread = float(deviations[(values.size - 1) // 2])
     # When most values are tied, their median deviation is rounding noise, and no measure of scale.
     if spread <= 1e-10 * max(typical, deviations[int(0.95 * (values.size - 1))]):
         spread = float(values.std())
     return 1e-10 * spread + 1e-14 * typical
+
+
+def _median(values: Floats) -> float:
+    """np.median, whose set-up costs more than sorting a sample of the usual size."""
+    ordered = np.sort(values)
+    return float(ordered[(values.size - 1) // 2] + ordered[values.size // 2]) / 2
 
 
 def tie_ranks(values: Floats) -> Ints:

@@ -1,18 +1,60 @@
 """Fills the compile cache once, so that jobs which start together do not each compile."""
 
-import numpy as np
+from typing import Any
 
-import qregime
+from numba import boolean, float64, int64, uint64
+
+from qregime.core import (
+    conditioning,
+    draw_sums,
+    feature_sums,
+    fit_checks,
+    jit,
+    local,
+    min_volatility,
+    path,
+    running_sums,
+    variates,
+)
+from qregime.core.threads import thread_count
+from qregime.processes import in_processes
+
+# C-ordered arrays of floats, integers and flags, by their number of axes.
+F1, F2, F3, F4 = float64[::1], float64[:, ::1], float64[:, :, ::1], float64[:, :, :, ::1]
+I1, I2, B1, B2 = int64[::1], int64[:, ::1], boolean[::1], boolean[:, ::1]
+
+# Every kernel with the types of its arguments, in two groups that take about as long to compile.
+GROUPS: list[dict[Any, tuple[Any, ...]]] = [
+    {
+        path.solve_paths: (F2, int64, float64, F2, I1, I1, F3, F2, B2, F2),
+        local.solve_local: (F1, F2, F1, F2, F1, I2, float64, F2, F2),
+    },
+    {
+        conditioning.condition: (F1, F2, F1, int64, F2, F2, F1),
+        draw_sums.aligned_rows: (int64,),
+        draw_sums.quadratic_paths: (F2, I1, F3, F3, F2, I1, float64, F1, F1, F2),
+        draw_sums.sums_below: (F2, I1, F2, F2, F1, F2),
+        feature_sums.gaussian_features: (F2, float64, F2),
+        feature_sums.window_norms: (F1, F2, F2, float64, F2, I1),
+        fit_checks.find_faint: (F2, int64, F1, I1, I1, F3, F2, B2, B1),
+        fit_checks.measure_fits: (F2, F1, F2, float64, F1, F2),
+        min_volatility._largest_deviations: (F2, F2, F1, F2, F2, float64, boolean, F1),
+        running_sums.split_grams: (F1, F2, I1, F3, float64, F4),
+        running_sums.walk_bridge: (F3, F1),
+        variates._normals: (uint64[::1], F1),
+        variates._uniforms: (uint64[::1], F1),
+    },
+]
 
 
 def compile_kernels() -> None:
-    """Compile every kernel, or load it from the cache, by running the library on tiny data."""
-    x, noise = np.random.default_rng(0).standard_normal((2, 60))
-    y, X = x + noise, np.column_stack([np.ones_like(x), x])
-    qregime.local_quantile_regression(y, x, 0.5)
-    qregime.specification_test(y, X, 0.5, draws=9)
-    qregime.specification_test(y, X, 0.5, "subsampling", subsample_size=50)
-    qregime.threshold_test(y, X, x, 0.5, draws=9)
-    qregime.mean_threshold_test(y, X, x, draws=9)
-    qregime.location_scale_test(y, X, draws=9)
-    qregime.stability_test(y, X, 0.5, bandwidth="min-volatility", draws=9)
+    """Compile every kernel, or load it from the cache. Two processes fill an empty cache."""
+    if (folder := jit.cache_folder()) and not any(folder.rglob("*.nbc")):
+        list(in_processes(_compile, GROUPS, thread_count()))
+    for group in GROUPS:
+        _compile(group)
+
+
+def _compile(group: dict[Any, tuple[Any, ...]]) -> None:
+    for kernel, types in group.items():
+        kernel.compile(types)

@@ -8,10 +8,9 @@ and an optimum over the other rows that lies inside the radius is the optimum ov
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from qregime.core.arrays import Floats, Ints
-from qregime.core.jit import kernel, routine
+from qregime.core.fixed_sizes import view
+from qregime.core.jit import inlined, routine
 from qregime.core.tableau import COEF, KEY, NORM, RATE, RESIDUAL, X0, Vertex, Y, span, zero_width
 
 OUTSIDE = -1
@@ -25,13 +24,17 @@ class WorkingSet(NamedTuple):
     inverse_root: Floats
 
 
-@kernel
-def new_working_set(p: int, n: int, capacity: int) -> WorkingSet:
-    origin = np.empty(capacity, np.int64)
-    for j in range(n):
-        origin[j] = j
+@inlined
+def working_set_in(numbers: Floats, places: Ints, p: int, n: int) -> WorkingSet:
+    """A working set in p·(2p + 1) floats, and an integer for each row and each tableau column."""
+    for row in range(n):
+        places[n + row] = row
     return WorkingSet(
-        np.empty(n, np.int64), origin, np.empty(p), np.empty((p, p)), np.empty((p, p))
+        view(places, 0, (n,)),
+        view(places, n, (places.size - n,)),
+        view(numbers, 0, (p,)),
+        view(numbers, p, (p, p)),
+        view(numbers, p * (p + 1), (p, p)),
     )
 
 
@@ -99,7 +102,7 @@ def choose_radius(
     return radius
 
 
-@routine
+@inlined
 def is_near(tableau: Floats, vertex: Vertex, near: WorkingSet, row: int, radius: float) -> bool:
     """Whether a newly added row could change sides within the radius."""
     residual, squared_norm = tableau[Y, row], 0.0
@@ -113,7 +116,7 @@ def is_near(tableau: Floats, vertex: Vertex, near: WorkingSet, row: int, radius:
     return clearance <= radius * math.sqrt(squared_norm)
 
 
-@routine
+@inlined
 def include(tableau: Floats, near: WorkingSet, row: int, column: int) -> None:
     for field in range(tableau.shape[0]):
         tableau[field, column] = tableau[field, row]
@@ -121,7 +124,7 @@ def include(tableau: Floats, near: WorkingSet, row: int, column: int) -> None:
     near.origin[column] = row
 
 
-@routine
+@inlined
 def fit_is_inside(vertex: Vertex, near: WorkingSet, radius: float) -> bool:
     p, squared_distance = near.centre.size, 0.0
     for b in range(p):

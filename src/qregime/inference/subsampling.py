@@ -63,7 +63,7 @@ def linear_window_statistics(
     y, regressors = floats(problem.response), floats(problem.regressors)
 
     def at_quantile(tau: float) -> Floats:
-        coef = problem.solve_conditioned(tau, starts, starts + size)[0]
+        coef = problem.solve_conditioned(tau, starts, starts + size)
         return window_norms(y, regressors, coef, tau, features.values, features.groups) / size
 
     cost = taus.size * starts.size * (1e-6 + 3e-9 * size * problem.p)

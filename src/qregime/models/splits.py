@@ -70,9 +70,9 @@ class Splits:
 
 def fit_either_side(problem: Problem, taus: Floats, cuts: Ints) -> tuple[RangeFits, RangeFits]:
     """The fits on the rows before each cut, and on those from it on."""
-    low = problem.solve_ranges(taus, np.zeros_like(cuts), cuts)
     # Taken from the last cut down, the upper part grows too, which needs fewer pivots.
-    high = problem.solve_ranges(taus, cuts[::-1], np.full_like(cuts, problem.n))
+    paths = (np.zeros_like(cuts), cuts), (cuts[::-1], np.full_like(cuts, problem.n))
+    low, high = problem.solve_side_by_side(taus, paths)
     return low, RangeFits(high.coef[:, ::-1], high.loss[:, ::-1], high.full_rank[:, ::-1])
 
 
