@@ -44,15 +44,20 @@ def garch_forecasts(series: pd.Series, origins: pd.Index) -> np.ndarray:
     """Origins × quantiles from an AR with GARCH(1, 1) errors, refitted when the others are."""
     from arch import arch_model
 
-    y, blocks = series.dropna(), []
+    y, blocks, previous = series.dropna(), [], None
+    # Its optimiser needs data of moderate size.
+    unit = y[: origins[0]].std() / 10
     for k in range(0, len(origins), REFIT_EVERY):
         block = origins[k : k + REFIT_EVERY]
         known = len(y[: block[0]])
-        # Its optimiser needs data of moderate size.
-        unit = y.iloc[:known].std() / 10
         values = y[: block[-1]].to_numpy() / unit
         model = arch_model(values, mean="AR", lags=LAGS, dist="skewt", rescale=False)
         fit = model.fit(last_obs=known, disp="off", show_warning=False)
+        # The optimiser fails now and then, and the last estimates are then the better ones.
+        if previous is not None:
+            kept = model.fix(previous, last_obs=known)
+            fit = fit if fit.loglikelihood >= kept.loglikelihood else kept
+        previous = fit.params
         ahead = fit.forecast(horizon=1, start=known - 1, reindex=False)
         shocks = model.distribution.ppf(TAUS, fit.params.to_numpy()[-2:])
         blocks.append(unit * (ahead.mean.to_numpy() + np.sqrt(ahead.variance.to_numpy()) * shocks))
