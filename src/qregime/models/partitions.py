@@ -5,8 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from qregime.core.arrays import Floats, Ints
-from qregime.core.solver import SECONDS_PER_WARM_FIT, Problem
-from qregime.core.threads import run_all
+from qregime.core.solver import Problem
 from qregime.models.segments import Segments
 from qregime.models.splits import first_minimum
 
@@ -14,7 +13,7 @@ from qregime.models.splits import first_minimum
 # searched first.
 MOST_DATES = 1500
 COARSE_DATES = 300
-MOST_PIECES, LONGEST_PIECE = 8, 50_000
+MOST_PIECES, LONGEST_PIECE = 8, 10_000
 
 
 class Partitions:
@@ -78,18 +77,13 @@ class Partitions:
             edges.append(int(options[0]))
         return np.array(edges[1:])
 
-    def _losses(self, starts: Ints, stops: Ints) -> Floats:
+    def _losses(self, paths: list[tuple[Ints, Ints]]) -> list[Floats]:
         """Each segment's loss over all quantiles, without the regressors collinear in it."""
-        return np.asarray(self.problem.solve_ranges(self.taus, starts, stops).loss.sum(axis=0))
-
-    def _side_by_side(self, pieces: list[tuple[Ints, Ints]], rows_moved: int) -> list[Floats]:
-        """The solver gives each quantile a thread, so a single quantile's work is shared here."""
-        seconds = SECONDS_PER_WARM_FIT * rows_moved * self.problem.p / 2 * (self.taus.size == 1)
-        return run_all(lambda piece: self._losses(*piece), pieces, seconds, "fits")
+        return [fits.loss.sum(axis=0) for fits in self.problem.solve_side_by_side(self.taus, paths)]
 
     def _either_side(self, start: int, dates: Ints, stop: int) -> tuple[Floats, Floats]:
         pieces = [(np.full_like(dates, start), dates), (dates[::-1], np.full_like(dates, stop))]
-        before, after = self._side_by_side(pieces, 2 * (stop - start))
+        before, after = self._losses(pieces)
         return before, after[::-1]
 
     @cached_property
@@ -104,13 +98,14 @@ class Partitions:
 
     def _path_losses(self, starts: Ints, stops: Ints) -> Floats:
         """`_losses` of a long path of segments, in pieces that the thread count does not set."""
-        steps = np.abs(np.diff(starts)) + np.abs(np.diff(stops))
-        rows_moved = int(steps.sum())
-        # Each piece starts cold, which costs about as much as a few passes over the sample.
-        worthwhile = rows_moved // (4 * self.problem.n) if self.taus.size == 1 else 1
-        count = max(min(worthwhile, MOST_PIECES, starts.size), starts.size // LONGEST_PIECE + 1)
+        count = starts.size // LONGEST_PIECE + 1
+        if self.taus.size == 1:
+            # Each piece starts cold, which costs about as much as a few passes over the sample.
+            worthwhile = starts.size * self._step // (4 * self.problem.n)
+            count = max(count, min(worthwhile, MOST_PIECES, starts.size))
         pieces = list(zip(np.array_split(starts, count), np.array_split(stops, count), strict=True))
-        return np.concatenate(self._side_by_side(pieces, rows_moved))
+        rounds = (pieces[k : k + MOST_PIECES] for k in range(0, count, MOST_PIECES))
+        return np.concatenate([losses for some in rounds for losses in self._losses(some)])
 
     def _refined(self, dates: Ints) -> Ints:
         """Move one break at a time to its best row between its neighbours, until none moves."""
