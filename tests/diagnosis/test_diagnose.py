@@ -80,7 +80,7 @@ def test_several_breaks_are_all_named():
     )
     assert (
         diagnosis.headline
-        == "The series has three breaks in level after 1969Q4, 1987Q2 and 2009Q4."
+        == "The series has three breaks in level (after 1969Q4, 1987Q2 and 2009Q4)."
     )
     assert_allclose(diagnosis.changes_frame()["after"], [4, -3, 2], atol=0.4)
     assert (row_of(diagnosis, "level_break")["count"], len(diagnosis.sentences())) == (3, 3)

@@ -35,7 +35,7 @@ from qregime.diagnosis.search import search
 from qregime.diagnosis.sizes import fitted_quantiles, size_of, size_of_clustering
 from qregime.diagnosis.terms import sides
 from qregime.diagnosis.verdicts import Verdict, judge
-from qregime.diagnosis.wording import condition, labeller
+from qregime.diagnosis.wording import labeller, lower_regime
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.models.lag_choice import affordable_lags, select_lags
 from qregime.models.lags import lagged
@@ -81,7 +81,7 @@ def diagnose(
         The most lags that "bic" tries.
     draws
         The number of simulations behind each p-value. They are weighted towards the tail, so the
-        default gives small p-values to within about a tenth of their size, down to 1e-8.
+        default resolves p-values down to 1e-8, which is enough to control false discoveries.
 
     Returns
     -------
@@ -114,7 +114,7 @@ def diagnose(
     verdicts = {cause: judge(model, cause, draws, seed) for cause in CAUSES}
     changes, named = _describe(model, verdicts)
     return Diagnosis(
-        tuple(dict.fromkeys(change.cause for change in changes)),
+        tuple(cause for cause in CAUSES if any(change.cause == cause for change in changes)),
         pd.Series({cause: one.statistic for cause, one in verdicts.items()}, name="statistic"),
         pd.Series({cause: one.pvalue for cause, one in verdicts.items()}, name="pvalue"),
         changes,
@@ -198,9 +198,6 @@ def _describe(model: Model, verdicts: dict[str, Verdict]) -> tuple[tuple[Change,
     clusters = clustering.pvalue <= SIGNIFICANCE
     named = fit(rows, tuple(sorted({place[0] for place in places.values()})), clusters)
     changes = []
-    if clusters:
-        test = clustering.statistic, clustering.pvalue
-        changes.append(Change(VOLATILITY, *test, *size_of_clustering(named)))
     for term, (best, lower, upper) in places.items():
         axis, (below, above) = rows.axes[term.variable], sides(rows, named.terms, best)
         ordered = axis.raw[axis.order]
@@ -215,12 +212,16 @@ def _describe(model: Model, verdicts: dict[str, Verdict]) -> tuple[tuple[Change,
                 change, variable=term.variable or None, open_ended=not (lower and upper), **ends
             )
         )
+    # Last, since it is common and has no date.
+    if clusters:
+        test = clustering.statistic, clustering.pvalue
+        changes.append(Change(VOLATILITY, *test, *size_of_clustering(named)))
     return tuple(changes), named
 
 
 def _regimes(rows: Rows, changes: tuple[Change, ...], index: pd.Index) -> pd.DataFrame:
     columns = {
-        condition(change, "≤"): rows.axes[change.variable].raw <= change.where
+        lower_regime(change): rows.axes[change.variable].raw <= change.where
         for change in changes
         if change.variable
     }

@@ -11,7 +11,7 @@ from qregime.core.arrays import Floats
 from qregime.core.inputs import check_option
 from qregime.core.result import Result, describe_sample
 from qregime.diagnosis import wording
-from qregime.diagnosis.causes import BREAKS, CAUSES, NAMES, VOLATILITY
+from qregime.diagnosis.causes import BREAKS, CAUSES, NAMES
 
 COLUMNS = [
     *("cause", "statistic", "pvalue", "found", "variable"),
@@ -102,9 +102,7 @@ class Diagnosis(Result):
         """A sentence for each change that was found, or for those of one ``cause``."""
         label = wording.labeller(self.index)
         changes = self.changes if cause is None else self.changes_of(cause)
-        # Clustering is common and has no date, so it is the least newsworthy.
-        ordered = sorted(changes, key=lambda change: change.cause == VOLATILITY)
-        return [wording.sentence(change, label) for change in ordered]
+        return [wording.sentence(change, label) for change in changes]
 
     def changes_of(self, cause: str) -> list[Change]:
         """The changes of one kind that were found; breaks come in the order of their dates."""

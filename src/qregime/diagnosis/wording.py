@@ -55,51 +55,71 @@ def headline(changes: Sequence["Change"], untested: Sequence[str], label: Label)
         name = NAMES[cause]
         if len(own) > 1:
             name = re.sub(r"^a (\w+)", rf"{_COUNTS[len(own) - 2]} \1s", name)
-        parts.append(f"{name} {places(own, label)}".strip())
+        place = places(own, label)
+        parts.append(f"{name} ({place})" if len(own) > 1 else f"{name} {place}".strip())
     if not parts and untested:
         return "None of the causes that could be tested is found."
     if not parts:
         return "No break, threshold or volatility clustering is found."
-    if len(parts) > 1 and len(parts) < len(changes):
-        return f"The series has {'; '.join(parts[:-1])}; and {parts[-1]}."
     return f"The series has {listed(parts)}."
 
 
-def sentence(change: "Change", label: Label) -> str:
-    evidence, measure = _p_equals(change.pvalue), f"the {_in_words(change.measure)}"
-    before, after = _ends(change)
+def sentence(change: "Change", label: Label, with_pvalue: bool = True) -> str:
+    """The change's name, place and size."""
+    asides = [] if change.cause == VOLATILITY else [f"95% interval {span(change, label)}"]
+    asides += [_p_equals(change.pvalue)] if with_pvalue else []
+    opening = f"There is {NAMES[change.cause]} {places([change], label)}"
     if change.cause == VOLATILITY:
-        return (
-            f"Volatility clusters ({evidence}): {measure} is about {before} in calm periods and "
-            f"{after} in turbulent ones."
-        )
+        opening = "Volatility clusters"
+    aside = f" ({'; '.join(asides)})" if asides else ""
+    return f"{opening}{aside}: {_effect(change)}."
+
+
+def detail(change: "Change", label: Label) -> str:
+    """Its place and size, to follow a headline that has named it."""
+    if change.cause == VOLATILITY:
+        return f"{_capital(_effect(change))}."
+    place = f"{places([change], label)} (95% interval {span(change, label)})"
+    if change.cause in BREAKS:
+        return f"{_capital(place)} {_effect(change)}."
+    return f"At the threshold {place}, {_effect(change)}."
+
+
+def _effect(change: "Change") -> str:
+    measure, (before, after) = f"the {_in_words(change.measure)}", _ends([change])
     if change.measure == PERSISTENCE:
         measure = "persistence (the sum of the lags' coefficients)"
+    if change.cause == VOLATILITY:
+        return f"{measure} is about {before} in calm periods and {after} in turbulent ones"
     if change.cause in BREAKS:
         verb = "rose" if change.after > change.before else "fell"
-        what = f"{verb} from {before} to {after}"
-    elif change.measure == JUMP:
-        what = f"jumps from {before} just below it to {after} just above it"
-    else:
-        what = f"is {before} at or below it and {after} above it"
-    return (
-        f"There is {NAMES[change.cause]} {places([change], label)} (95% interval "
-        f"{span(change, label)}; {evidence}): {measure} {what}."
-    )
+        return f"{measure} {verb} from {before} to {after}"
+    if change.measure == JUMP:
+        return f"{measure} jumps from {before} just below it to {after} just above it"
+    return f"{measure} is {before} below it and {after} above it"
 
 
 def places(changes: Sequence["Change"], label: Label) -> str:
-    """Where changes of one kind are: "after 1984Q1", or "at lag 1 = 0.35"."""
+    """Where changes of one kind are: "after 1984Q1", or "where oil passes 52.8"."""
     if not changes or changes[0].cause == VOLATILITY:
         return ""
     if changes[0].cause in BREAKS:
         return f"after {listed([label(change.where) for change in changes])}"
-    return f"at {listed([condition(change, '=') for change in changes])}"
+    return listed([f"where {_variable(one)} passes {_threshold(one)}" for one in changes])
 
 
-def condition(change: "Change", sign: str) -> str:
-    where = numbers(change.where, change.lower, change.upper)[0]
-    return f"{_in_words(str(change.variable))} {sign} {where}"
+def lower_regime(change: "Change") -> str:
+    return f"{_in_words(str(change.variable))} ≤ {_threshold(change)}"
+
+
+def _threshold(change: "Change") -> str:
+    return numbers(change.where, change.lower, change.upper)[0]
+
+
+def _variable(change: "Change") -> str:
+    if not (lag := re.fullmatch(r"lag(\d+)", str(change.variable))):
+        return _in_words(str(change.variable))
+    return "last period's value" if lag[1] == "1" else f"the value {lag[1]} periods earlier"
 
 
 def span(change: "Change", label: Label) -> str:
@@ -109,28 +129,27 @@ def span(change: "Change", label: Label) -> str:
     return f"{lower} alone" if lower == upper else f"{lower} to {upper.removeprefix('row ')}"
 
 
-def size(change: "Change") -> str:
-    """The size in a few words, for a table."""
-    before, after = _ends(change)
-    measure = _in_words(change.measure).rstrip(",")
-    measure = measure[0].upper() + measure[1:]
-    if change.cause in BREAKS:
-        return f"{measure}: from {before} to {after}"
-    sides = ("when calm", "when turbulent") if change.cause == VOLATILITY else ("below", "above")
-    return f"{measure}: {before} {sides[0]}, {after} {sides[1]}"
+def size(changes: Sequence["Change"]) -> str:
+    """The sizes of changes of one kind in a few words, for a table."""
+    first = changes[0]
+    follow = first.cause in BREAKS and len({change.measure for change in changes}) == 1
+    if len(changes) > 1 and not follow:
+        return "; ".join(size([change]) for change in changes)
+    measure, (before, *after) = _capital(_in_words(first.measure).rstrip(",")), _ends(changes)
+    if follow:
+        return f"{measure}: from {before} to {', then to '.join(after)}"
+    sides = ("when calm", "when turbulent") if first.cause == VOLATILITY else ("below", "above")
+    return f"{measure}: {before} {sides[0]}, {after[0]} {sides[1]}"
 
 
-def sizes(changes: Sequence["Change"]) -> str:
-    """The sizes of several changes of one kind."""
-    if changes[0].cause in BREAKS and len({change.measure for change in changes}) == 1:
-        return ", then to ".join([size(changes[0]), *(_ends(change)[1] for change in changes[1:])])
-    return "; ".join(map(size, changes))
+def _ends(changes: Sequence["Change"]) -> list[str]:
+    """The value before the first change, and that after each."""
+    values = [changes[0].before, *(change.after for change in changes)]
+    return [f"{v:.0%}" for v in values] if changes[0].cause == SHAPE else numbers(*values)
 
 
-def _ends(change: "Change") -> list[str]:
-    if change.cause == SHAPE:
-        return [f"{change.before:.0%}", f"{change.after:.0%}"]
-    return numbers(change.before, change.after)
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def _in_words(text: str) -> str:

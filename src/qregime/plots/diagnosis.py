@@ -24,7 +24,10 @@ def diagnosis_figure(diagnosis: Any, label: str = "", recessions: bool = False) 
 
 
 def draw_diagnosis(ax: Axes, diagnosis: Any, label: str = "", recessions: bool = False) -> None:
-    """Draw on ``ax``, with labels for a legend. Dates are datetimes, as from `times`."""
+    """Draw on ``ax``, with labels for a legend. Dates are datetimes, as from `times`.
+
+    Each break is a dashed line, with its 95% interval as a bar at the top.
+    """
     index = diagnosis.index
     when, series = with_gaps(diagnosis.y, index)
     low, median, high = (with_gaps(quantile, index)[1] for quantile in diagnosis.fitted)
@@ -35,9 +38,7 @@ def draw_diagnosis(ax: Axes, diagnosis: Any, label: str = "", recessions: bool =
     rows = times(index)
     for k, change in enumerate(c for c in diagnosis.changes if c.cause in BREAKS):
         color, name = _BREAK_COLORS[change.cause], _name(change)
-        ax.axvline(
-            rows[int(change.where)], color=color, linestyle="--", label=f"{name}, 95% interval"
-        )
+        ax.axvline(rows[int(change.where)], color=color, linestyle="--", label=name)
         ends, height = rows[[int(change.lower), int(change.upper)]], 0.97 - 0.035 * (k % 3)
         ax.plot(ends, [height, height], color=color, marker="|", transform=ax.get_xaxis_transform())
     _mark_regimes(ax, rows, diagnosis)
@@ -62,11 +63,11 @@ def _limit(ax: Axes, y: np.ndarray) -> None:
 
 
 def _mark_regimes(ax: Axes, rows: np.ndarray, diagnosis: Any) -> None:
-    """A strip of ticks along the foot for the periods at or below each threshold."""
+    """A strip of ticks along the foot for the periods in the rarer regime of each threshold."""
     regimes: pd.DataFrame = diagnosis.regimes
     for k, (name, below) in enumerate(regimes.items()):
-        own = rows[below.to_numpy()]
+        rare_below = below.mean() <= 0.5
+        own, text = rows[below.to_numpy() == rare_below], str(name)
+        text = text if rare_below else " > ".join(text.rsplit(" ≤ ", 1))
         style = {"color": COLORS[4 + k % 2], "transform": ax.get_xaxis_transform()}
-        ax.vlines(
-            own, 0.025 * k, 0.025 * (k + 1), linewidth=0.6, label=f"Periods with {name}", **style
-        )
+        ax.vlines(own, 0.025 * k, 0.025 * (k + 1), linewidth=0.6, label=f"When {text}", **style)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from qregime.analyses.sample import Sample
 
 PART = "causes"
+ENOUGH_DRAWS = 999
 
 
 class DiagnosisSettings(Settings):
@@ -32,7 +33,13 @@ def run(sample: Sample, request: Request) -> Parts:
         # BIC can miss a lag that matters only within regimes, which is just what is sought here.
         lags = sample.lags or (0 if sample.lag_choice is None else 1)
     series = sample.frame[sample.y]
-    return {PART: partial(qregime.diagnose, series, lags, sample.exog(), **request.simulation)}
+    # The draws are weighted towards the tail, so a screen's finer p-values need no more of them.
+    draws = request.settings.draws or min(request.draws, ENOUGH_DRAWS)
+    return {PART: partial(qregime.diagnose, series, lags, sample.exog(), request.seed, draws=draws)}
+
+
+def calibrated(request: Request) -> tuple[str, ...]:
+    return (PART,)
 
 
 ANALYSIS = Analysis(
@@ -43,6 +50,6 @@ ANALYSIS = Analysis(
     deferred("qregime.analyses.diagnosis.presentation:DiagnosisPresentation"),
     rows=deferred("qregime.analyses.diagnosis.rows:rows"),
     quantities=deferred("qregime.analyses.diagnosis.rows:quantities"),
-    calibrated=lambda request: (PART,),
+    calibrated=calibrated,
     needs_dates=True,
 )

@@ -42,8 +42,12 @@ class DiagnosisPresentation(Presentation):
                 yield self._no(question, causes)
 
     def sentences(self) -> Iterator[str]:
+        changes, label = self.lead.changes, wording.labeller(self.lead.index)
+        if len(changes) == 1:
+            yield wording.sentence(changes[0], label, with_pvalue=False)
+            return
         yield self.lead.headline
-        yield from self.lead.sentences()
+        yield from (wording.detail(change, label) for change in changes)
 
     def history(self) -> Callable[[Axes], Any]:
         own = self.own
@@ -63,7 +67,7 @@ class DiagnosisPresentation(Presentation):
             for change in changes:
                 place = wording.places([change], label)
                 place += f" ({wording.span(change, label)})" if place else ""
-                lines.append((name, change.pvalue, "Yes", place, wording.size(change)))
+                lines.append((name, change.pvalue, "Yes", place, wording.size([change])))
         frame = pd.DataFrame(lines, columns=["Cause", "p-value", "Found", "Where", "Size"])
         note = (
             f"A cause is found at p ≤ {SIGNIFICANCE:g}, so that the seven tests together seldom "
@@ -85,8 +89,8 @@ class DiagnosisPresentation(Presentation):
         changes = self.lead.changes_of(cause)
         place = wording.places(changes, wording.labeller(self.lead.index))
         kind = "" if cause == VOLATILITY else f", in {SHORT_NAMES[cause]}, {place}"
-        size = wording.size(changes[0]) if len(changes) == 1 else wording.sizes(changes)
-        return Answer(question, f"Yes{kind}", p_equals(self.lead.pvalues[cause]), size)
+        evidence = p_equals(self.lead.pvalues[cause])
+        return Answer(question, f"Yes{kind}", evidence, wording.size(changes))
 
     def _no(self, question: str, causes: Sequence[str]) -> Answer:
         pvalues = self.lead.pvalues[list(causes)].dropna()
