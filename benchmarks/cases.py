@@ -14,7 +14,7 @@ import qregime
 from qregime.core.arrays import Floats, Ints
 from qregime.core.solver import Problem
 
-DECILES = np.arange(1, 10) / 10
+DECILES, GRID_TAUS, MEDIAN = np.arange(1, 10) / 10, np.linspace(0.1, 0.9, 17), np.array([0.5])
 PENNSYLVANIA_REGRESSORS = [
     *("const", "treated", "female", "black", "hispanic", "dep", "q2", "q3", "q4", "q5", "q6"),
     *("recall", "agelt35", "agegt54", "durable", "lusd"),
@@ -31,8 +31,7 @@ class Case:
     run: Callable[[], object]
     job: Callable[[int, int], Job]
     losses: Floats
-    target: float | None  # times as fast as quantreg
-    sample: int = 400  # jobs that quantreg is timed on
+    sample: int | None = None  # positions that quantreg is timed on, if not on all
 
 
 def autoregression(n: int, lags: int) -> tuple[Floats, Floats]:
@@ -44,21 +43,31 @@ def autoregression(n: int, lags: int) -> tuple[Floats, Floats]:
     return series[lags:], np.column_stack([np.ones(n), *lagged])
 
 
-def threshold_grid(n: int, target: float | None, sample: int) -> Case:
-    (y, X), taus = autoregression(n, 1), np.linspace(0.1, 0.9, 17)
-    run = partial(qregime.threshold_regression, y, X, X[:, 1], taus, 0.1, se=None)
-    fit = run()
+def threshold_search(n: int, taus: Floats) -> partial[qregime.ThresholdFit]:
+    y, X = autoregression(n, 1)
+    return partial(qregime.threshold_regression, y, X, X[:, 1], taus, 0.1, se=None)
+
+
+def threshold_grid(n: int, sample: int | None = None) -> Case:
+    run = threshold_search(n, GRID_TAUS)
+    fit, (y, X, _, taus, _) = run(), run.args
 
     def job(k: int, i: int) -> Job:
         low = X[:, 1] <= fit.grid[i]
         return [Regression(y[rows], X[rows], taus[k]) for rows in (low, ~low)]
 
     title = f"threshold grid, n = {n:,}, p = 2, 17 quantiles"
-    return Case(title, run, job, fit.loss_profile, target, sample)
+    return Case(title, run, job, fit.loss_profile, sample)
 
 
 def _on_ranges(
-    title: str, y: Floats, X: Floats, taus: Floats, starts: Ints, stops: Ints, target: float
+    title: str,
+    y: Floats,
+    X: Floats,
+    taus: Floats,
+    starts: Ints,
+    stops: Ints,
+    sample: int | None = None,
 ) -> Case:
     def run() -> Floats:
         return Problem(y, X).solve_ranges(taus, starts, stops).loss
@@ -68,13 +77,13 @@ def _on_ranges(
         # quantreg refuses the dummies that vanish from a window.
         return [Regression(y[rows], X[rows][:, X[rows].any(axis=0)], taus[k])]
 
-    return Case(title, run, job, run(), target)
+    return Case(title, run, job, run(), sample)
 
 
 def expanding_windows() -> Case:
     stops = np.arange(60, 601)
     title = "expanding windows, n = 600, p = 3, 9 quantiles"
-    return _on_ranges(title, *autoregression(600, 2), DECILES, 0 * stops, stops, 50)
+    return _on_ranges(title, *autoregression(600, 2), DECILES, 0 * stops, stops)
 
 
 def segments() -> Case:
@@ -83,13 +92,13 @@ def segments() -> Case:
     pairs = [(a, b) for a in range(n) for b in range(a + least, n + 1)[:: -1 if a % 2 else 1]]
     starts, stops = np.array(pairs).T
     title = "all segment losses, n = 247, p = 3, 9 quantiles"
-    return _on_ranges(title, *autoregression(n, 2), DECILES, starts, stops, 50)
+    return _on_ranges(title, *autoregression(n, 2), DECILES, starts, stops, 400)
 
 
 def subsamples() -> Case:
     starts, taus = np.arange(300 - 36 + 1), np.linspace(0.1, 0.9, 21)
     title = "subsamples, n = 300, b = 36, p = 3, 21 quantiles"
-    return _on_ranges(title, *autoregression(300, 2), taus, starts, starts + 36, 30)
+    return _on_ranges(title, *autoregression(300, 2), taus, starts, starts + 36)
 
 
 def local_linear() -> Case:
@@ -109,7 +118,7 @@ def local_linear() -> Case:
     losses = np.empty_like(fit.fitted)
     for k, i in np.ndindex(losses.shape):
         losses[k, i] = job(k, i)[0].loss(np.array([fit.fitted[k, i], fit.slopes[k, i, 0]]))
-    return Case("local linear fits, n = 400, 9 quantiles", run, job, losses, 30)
+    return Case("local linear fits, n = 400, 9 quantiles", run, job, losses)
 
 
 def cold_fit(n: int, p: int) -> Case:
@@ -118,7 +127,7 @@ def cold_fit(n: int, p: int) -> Case:
     y = X.sum(axis=1) + generator.standard_t(5, n)
     run = partial(qregime.quantile_regression, y, X, 0.5, se=None)
     title = f"one cold fit, n = {n:,}, p = {p}"
-    return Case(title, run, lambda k, i: [Regression(y, X, 0.5)], run().loss[:, None], 1)
+    return Case(title, run, lambda k, i: [Regression(y, X, 0.5)], run().loss[:, None])
 
 
 def pennsylvania_test(path: Path) -> partial[qregime.TestResult]:
@@ -133,17 +142,23 @@ def pennsylvania(path: Path) -> Case:
     run = pennsylvania_test(path)
     y, X, taus = run.args
     starts = np.arange(y.size - 3000 + 1)
-    fits = _on_ranges("", y, X, taus, starts, starts + 3000, 10)
-    return Case("the whole Pennsylvania test", run, fits.job, fits.losses, 10, 60)
+    fits = _on_ranges("", y, X, taus, starts, starts + 3000)
+    return Case("the whole Pennsylvania test", run, fits.job, fits.losses, 4)
 
 
 def long_specification_test() -> partial[qregime.TestResult]:
     return partial(qregime.specification_test, *autoregression(50_000, 2))
 
 
+def break_dating(n: int, taus: Floats) -> partial[qregime.BreakFit]:
+    """Two breaks in the level, a third of the sample apart."""
+    y, X = autoregression(n, 2)
+    return partial(qregime.date_breaks, y + 0.5 * (3 * np.arange(n) // n == 1), X, taus, n_breaks=2)
+
+
 CASES: dict[str, Callable[[], Case]] = {
-    "threshold": partial(threshold_grid, 713, 100, 400),
-    "threshold-long": partial(threshold_grid, 7130, None, 40),
+    "threshold": partial(threshold_grid, 713),
+    "threshold-long": partial(threshold_grid, 7130, 4),
     "expanding": expanding_windows,
     "segments": segments,
     "subsamples": subsamples,

@@ -20,7 +20,7 @@ from qregime.core.arrays import Floats
 MOST_ROWS_FOR_SLOW_PEERS = 20_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Regression:
     y: Floats
     X: Floats
@@ -53,18 +53,30 @@ def quantreg_version() -> str | None:
     return reply.stdout if reply.returncode == 0 else None
 
 
-def quantreg(jobs: list[Job], seconds: float) -> list[Timing]:
-    """Each of quantreg's three fitters that finishes without an error, the fastest first."""
+def quantreg(positions: list[list[Job]], seconds: float) -> list[Timing]:
+    """Each of quantreg's fitters that finishes without an error, the fastest first.
+
+    ``positions`` holds the jobs at each quantile of each position. Where their rows are the same,
+    R gets them once, so that `rq.fit.pfnb` can fit all the quantiles in one call.
+    """
     if quantreg_version() is None:
         return []
-    regressions = [regression for job in jobs for regression in job]
-    fitters = ["rq.fit.fnb", "rq.fit.pfn"] + ["rq.fit.br"] * _is_small(jobs)
+    jobs = [job for position in positions for job in position]
+    groups = [
+        group
+        for position in positions
+        for part in zip(*position, strict=True)
+        for group in _on_the_same_rows(part)
+    ]
+    fitters = ["rq.fit.pfnb", "rq.fit.fnb", "rq.fit.pfn"] + ["rq.fit.br"] * _is_small(jobs)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "regressions.bin"
         with path.open("wb") as file:
-            np.array([len(regressions)], float).tofile(file)
-            for one in regressions:
-                np.concatenate([[*one.X.shape, one.tau], one.y, one.X.T.ravel()]).tofile(file)
+            np.array([len(groups)], float).tofile(file)
+            for group in groups:
+                one, taus = group[0], [own.tau for own in group]
+                head = [*one.X.shape, len(taus), *taus]
+                np.concatenate([head, one.y, one.X.T.ravel()]).tofile(file)
         reply = subprocess.run(
             ["Rscript", Path(__file__).with_name("quantreg.R"), path, str(seconds), *fitters],
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
@@ -73,10 +85,23 @@ def quantreg(jobs: list[Job], seconds: float) -> list[Timing]:
         )
     timings = []
     for name, result in json.loads(reply.stdout).items():
-        coefs = (np.array(coef, float) for coef in result["coef"])
-        losses = [sum(one.loss(next(coefs)) for one in job) for job in jobs]
+        loss = {
+            one: one.loss(coef)
+            for group, flat in zip(groups, result["coef"], strict=True)
+            for one, coef in zip(group, np.array(flat, float).reshape(len(group), -1), strict=True)
+        }
+        losses = [sum(loss[one] for one in job) for job in jobs]
         timings.append(Timing(name, result["seconds"] / len(jobs), np.array(losses)))
     return sorted(timings, key=lambda timing: timing.seconds)
+
+
+def _on_the_same_rows(regressions: tuple[Regression, ...]) -> list[tuple[Regression, ...]]:
+    first = regressions[0]
+    if all(
+        np.array_equal(one.y, first.y) and np.array_equal(one.X, first.X) for one in regressions
+    ):
+        return [regressions]
+    return [(one,) for one in regressions]
 
 
 def statsmodels(jobs: list[Job], seconds: float) -> Timing | None:

@@ -9,12 +9,17 @@ input <- file(arguments[1], "rb")
 take <- function(count) readBin(input, "double", count)
 regressions <- lapply(seq_len(take(1)), function(i) {
   shape <- take(3)
-  list(tau = shape[3], y = take(shape[1]), X = matrix(take(shape[1] * shape[2]), shape[1]))
+  list(taus = take(shape[3]), y = take(shape[1]), X = matrix(take(shape[1] * shape[2]), shape[1]))
 })
 close(input)
 
 cpu <- function() sum(proc.time()[1:2])
-pass <- function(fitter) lapply(regressions, function(r) fitter(r$X, r$y, tau = r$tau)$coefficients)
+pass <- function(fitter) {
+  if (identical(fitter, rq.fit.pfnb)) {
+    return(lapply(regressions, function(r) fitter(r$X, r$y, r$taus)$coefficients))
+  }
+  lapply(regressions, function(r) lapply(r$taus, function(tau) fitter(r$X, r$y, tau = tau)$coefficients))
+}
 timed <- function(fitter) {
   started <- cpu()
   passes <- 0
@@ -23,7 +28,7 @@ timed <- function(fitter) {
     passes <- passes + 1
     if (cpu() - started >= least_seconds) break
   }
-  list(seconds = (cpu() - started) / passes, coef = lapply(coef, function(b) I(as.vector(b))))
+  list(seconds = (cpu() - started) / passes, coef = lapply(coef, function(b) I(as.vector(unlist(b)))))
 }
 
 set.seed(1)

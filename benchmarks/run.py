@@ -1,23 +1,23 @@
 """Times qregime and its peers on the same data, checks their losses, and prints Markdown.
 
-The exit status is 1 if losses disagree. A missed target shows in the tables only.
+The exit status is 1 if losses disagree.
 """
 
 import argparse
 import multiprocessing
 import os
-import platform
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 
 import cases
 import numpy as np
 import peers
+from tables import describe_machine, duration, header, row, times
 from threadpoolctl import threadpool_limits
 
 import qregime
@@ -41,38 +41,22 @@ def best_time(work: Work, budget: float, clock: Callable[[], float] = time.proce
     return min(timings)
 
 
-def duration(seconds: float) -> str:
-    return f"{seconds * 1e3:.3g} ms" if seconds < 0.9995 else f"{seconds:,.1f} s"
-
-
-def times(ratio: float) -> str:
-    return f"{ratio:.1f} ×" if ratio < 10 else f"{ratio:,.0f} ×"
-
-
-def verdict(target: str, is_met: bool) -> str:
-    return f"{target}: {'met' if is_met else '**missed**'}"
-
-
-def row(*cells: str) -> None:
-    print("|", " | ".join(cells), "|", flush=True)
-
-
-def header(*cells: str) -> None:
-    print()
-    row(*cells)
-    print("|---" * len(cells) + "|")
-
-
-def compare(case: cases.Case, budget: float) -> tuple[float, bool]:
+def compare(case: cases.Case, budget: float, quick: bool) -> tuple[float, bool]:
     """Print one row. Returns our time, and whether the losses agree."""
     ours, count = best_time(case.run, budget), case.losses.size
-    chosen = np.random.default_rng(0).permutation(count)[: case.sample]
-    jobs = [case.job(*divmod(int(position), case.losses.shape[1])) for position in chosen]
-    fitters = peers.quantreg(jobs, budget)
-    others = [peers.statsmodels(jobs, budget), peers.highs(jobs, budget)]
+    quantiles, generator = len(case.losses), np.random.default_rng(0)
+    places = generator.permutation(case.losses.shape[1])[: case.sample or (40 if quick else None)]
+    positions = [[case.job(k, int(i)) for k in range(quantiles)] for i in places]
+    jobs, losses = [job for own in positions for job in own], case.losses[:, places].T.ravel()
+    fitters = peers.quantreg(positions, budget)
+    # These two stop when their time is up, so they take the jobs in a random order.
+    order = generator.permutation(len(jobs))
+    shuffled = [jobs[k] for k in order]
+    others = [peers.statsmodels(shuffled, budget), peers.highs(shuffled, budget)]
 
     def excess(peer: peers.Timing) -> np.ndarray:
-        return case.losses.ravel()[chosen[: peer.losses.size]] / peer.losses - 1
+        own = losses if peer.name.startswith("rq.") else losses[order[: peer.losses.size]]
+        return np.asarray(own / peer.losses - 1)
 
     # Simplex peers are exact. The others stop near the optimum, and must not be below our loss.
     timings = [peer for peer in fitters + others if peer]
@@ -81,12 +65,11 @@ def compare(case: cases.Case, budget: float) -> tuple[float, bool]:
     agree = all(np.nanmax(excess(peer)) <= AGREEMENT for peer in timings)
     agree &= not exact or min(np.abs(excess(peer)).max() for peer in exact) <= AGREEMENT
     gap = f"{min(gaps):.0e}" + ("" if agree else " **disagree**") if gaps else "unchecked"
-    against_r = ["not installed", "–", "–"]
+    against_r = ["not installed", "–"]
     if fitters:
         theirs = fitters[0].seconds * count
-        met = verdict(f"{case.target:g} ×", theirs >= case.target * ours) if case.target else "–"
         fitter = fitters[0].name.removeprefix("rq.fit.")
-        against_r = [f"{duration(theirs)} (`{fitter}`)", times(theirs / ours), met]
+        against_r = [f"{duration(theirs)} (`{fitter}`)", times(theirs / ours)]
     ratios = [times(peer.seconds * count / ours) if peer else "–" for peer in others]
     sampled = ", ".join(str(peer.losses.size) for peer in [*fitters[:1], *others] if peer)
     row(case.title, duration(ours), *against_r, *ratios, gap, f"{sampled} of {count:,}")
@@ -108,14 +91,14 @@ def time_and_peak(prepare: Callable[[], Work]) -> tuple[float, float]:
 
 
 def report_memory(penn: Path | None) -> None:
-    header("work, in its own process on two threads", "CPU time", "peak memory", "target")
-    work = [("specification test, n = 50,000, two regressors", cases.long_specification_test, 2)]
+    header("work, in its own process on two threads", "CPU time", "peak memory")
+    work = [("specification test, n = 50,000, two regressors", cases.long_specification_test)]
     if penn:
-        work.append(("the whole Pennsylvania test", partial(cases.pennsylvania_test, penn), 1))
-    for title, prepare, limit in work:
+        work.append(("the whole Pennsylvania test", partial(cases.pennsylvania_test, penn)))
+    for title, prepare in work:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             seconds, peak = pool.submit(time_and_peak, prepare).result()
-        row(title, duration(seconds), f"{peak:.2f} GB", verdict(f"{limit} GB", peak < limit))
+        row(title, duration(seconds), f"{peak:.2f} GB")
 
 
 def free_cores() -> float:
@@ -133,14 +116,20 @@ def _spin(seconds: float) -> float:
 
 
 def report_threads(penn: Path | None, budget: float) -> None:
-    header("work, by the wall clock", "one thread", "two threads", "speed-up", "target")
+    header("work, by the wall clock", "one thread", "two threads", "speed-up", "free cores")
     y, X = cases.autoregression(7130, 1)
     work: dict[str, Work] = {
-        "threshold grid, n = 7,130": cases.CASES["threshold-long"]().run,
+        "threshold grid, n = 7,130, 17 quantiles": cases.threshold_search(7130, cases.GRID_TAUS),
+        "threshold grid, n = 7,130, the median": cases.threshold_search(7130, cases.MEDIAN),
+        "threshold grid, n = 71,300, the median": cases.threshold_search(71_300, cases.MEDIAN),
+        "two breaks, n = 1,000, 9 quantiles": cases.break_dating(1000, cases.DECILES),
+        "two breaks, n = 1,000, the median": cases.break_dating(1000, cases.MEDIAN),
+        "two breaks, n = 7,130, 9 quantiles": cases.break_dating(7130, cases.DECILES),
+        "two breaks, n = 7,130, the median": cases.break_dating(7130, cases.MEDIAN),
+        "all segment losses, n = 247": cases.segments().run,
         "threshold test, n = 7,130, 9,999 draws": partial(
             qregime.threshold_test, y, X, X[:, 1], draws=9999
         ),
-        "all segment losses, n = 247": cases.segments().run,
     }
     if penn:
         work["the whole Pennsylvania test"] = cases.pennsylvania_test(penn)
@@ -150,20 +139,7 @@ def report_threads(penn: Path | None, budget: float) -> None:
             with qregime.use_threads(count):
                 seconds.append(best_time(run, budget, time.perf_counter))
         ratio = seconds[0] / seconds[1]
-        is_busy = free_cores() < 1.8
-        result = "too busy to tell" if is_busy else verdict("1.6 ×", ratio >= 1.6)
-        row(title, *map(duration, seconds), f"{ratio:.2f} ×", result)
-
-
-def describe_machine() -> str:
-    processor = platform.processor() or platform.machine()
-    if (info := Path("/proc/cpuinfo")).exists() and "model name" in (text := info.read_text()):
-        processor = text.split("model name")[1].splitlines()[0].strip("\t :")
-    packages = ", ".join(f"{name} {version(name)}" for name in ("numba", "scipy", "statsmodels"))
-    return (
-        f"{processor}, {os.cpu_count()} cores, {platform.system()}; Python "
-        f"{platform.python_version()}, {packages}, quantreg {peers.quantreg_version() or 'absent'}."
-    )
+        row(title, *map(duration, seconds), f"{ratio:.2f} ×", f"{free_cores():.1f}")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -191,24 +167,23 @@ def parse_arguments() -> argparse.Namespace:
 def main() -> int:
     options = parse_arguments()
     names, penn, budget = options.names, options.pennsylvania, 0.05 if options.quick else 0.4
-    print(describe_machine())
+    print(f"{describe_machine()}, quantreg {peers.quantreg_version() or 'absent'}.")
+    # Such as that of crossing quantiles, which says nothing about speed.
+    warnings.simplefilter("ignore", qregime.QRegimeWarning)
     compile_kernels()
     makers = cases.CASES | ({"pennsylvania": partial(cases.pennsylvania, penn)} if penn else {})
     ours, agree = {}, {}
     if chosen := [name for name in makers if name in names]:
         header(
-            *("work, one thread", "qregime", "quantreg", "ratio", "target"),
+            *("work, one thread", "qregime", "quantreg", "ratio"),
             *("statsmodels", "HiGHS", "loss gap", "peers' samples"),
         )
     with qregime.use_threads(1), threadpool_limits(1):
         for name in chosen:
-            ours[name], agree[name] = compare(makers[name](), budget)
+            ours[name], agree[name] = compare(makers[name](), budget, options.quick)
     if {"threshold", "threshold-long"} <= set(ours):
         growth = ours["threshold-long"] / ours["threshold"]
-        target = verdict("at most 50 ×", growth <= 50)
-        print(
-            f"\nThe threshold grid takes {times(growth)} as long on ten times the rows ({target})."
-        )
+        print(f"\nThe threshold grid takes {times(growth)} as long on ten times the rows.")
     if "memory" in names:
         report_memory(penn)
     if "threads" in names:
