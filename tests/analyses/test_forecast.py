@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -33,7 +35,7 @@ def test_the_sentence_names_the_model_that_made_the_data():
     calming = shocks * np.where(np.arange(500) < 200, 3, 1)
     for values, model in ((monthly(switching), "threshold"), (calming, "volatility")):
         sentence = wording.contest_sentence(lead_of(values).contest, "M")
-        assert f"the {model} model did best" in sentence
+        assert f"the {model} model forecast best" in sentence
         assert "which is more than noise" in sentence
     assert "more than noise" not in wording.contest_sentence(lead_of(shocks).contest, "M")
 
@@ -97,8 +99,9 @@ def test_the_report_and_its_files_hold_the_library_s_numbers(tmp_path, monkeypat
         chances
     )
     text = text_of(documents[0])
-    assert "From the data to 2009-11, as later ones are incomplete: for 2010-02" in text
-    assert "adding x to the linear model lowered the loss" in text
+    assert "For 2010-02 the median" in text
+    assert "from data that are complete only to 2009-11" in text
+    assert re.search(r"With x, the linear model forecast [\d.]+% better at 1 month \(more", text)
 
 
 def only(settings):

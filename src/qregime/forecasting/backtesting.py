@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.arrays import Flags, Floats, Ints, ints
-from qregime.core.cautions import caution, noted
+from qregime.core.cautions import caution, check_ignored, noted
 from qregime.core.inputs import Data, Quantiles, check_count
 from qregime.core.threads import single_threaded_blas
 from qregime.errors import InputError, UnsuitableDataError
@@ -103,6 +103,8 @@ def backtest(
     Harvey, Leybourne and Newbold (1997), "Testing the equality of prediction mean squared errors",
     International Journal of Forecasting 13(2).
     """
+    if not isinstance(lags, str):
+        check_ignored(backtest, 'unless lags is "bic"', max_lags=max_lags)
     history = as_history(series, exog)
     spec = specify(
         history,

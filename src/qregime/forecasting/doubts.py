@@ -12,6 +12,22 @@ from qregime.forecasting.specification import Specification
 FEW_SPANS = 8
 # An outer quantile is little more than the sample's extreme with fewer rows than this beyond it.
 FEW_BEYOND = 2
+# Above this first autocorrelation, a series seldom returns to earlier levels.
+PERSISTENT = 0.98
+
+
+def persistence_notes(history: History) -> tuple[str, ...]:
+    before, after = history.y[:-1], history.y[1:]
+    both = ~np.isnan(before + after)
+    if both.sum() < 3 or not (np.ptp(before[both]) and np.ptp(after[both])):
+        return ()
+    if (correlation := np.corrcoef(before[both], after[both])[0, 1]) <= PERSISTENT:
+        return ()
+    return (
+        f"The series is close to a unit root (first autocorrelation {correlation:.3f}), so the "
+        "coefficients' bands and the historical model are unreliable. Consider forecasting its "
+        "change or its growth.",
+    )
 
 
 def outlook_doubts(

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.arrays import Ints, ints
-from qregime.core.cautions import caution, noted
+from qregime.core.cautions import caution, check_ignored, noted
 from qregime.core.inputs import Data, Quantiles, check_count
 from qregime.core.threads import single_threaded_blas
 from qregime.errors import InputError
 from qregime.forecasting import tails
 from qregime.forecasting.calendar import labels_ahead
-from qregime.forecasting.doubts import outlook_doubts
+from qregime.forecasting.doubts import outlook_doubts, persistence_notes
 from qregime.forecasting.history import History, as_history
 from qregime.forecasting.models import run_models
 from qregime.forecasting.projections import local_projection
@@ -102,6 +102,8 @@ def forecast(
     Chernozhukov, Fernández-Val and Galichon (2010), "Quantile and probability curves without
     crossing", Econometrica 78(3).
     """
+    if not isinstance(lags, str):
+        check_ignored(forecast, 'unless lags is "bic"', max_lags=max_lags)
     history = as_history(series, exog)
     spec = specify(
         history,
@@ -148,7 +150,7 @@ def _outlook(history: History, spec: Specification, horizons: Ints) -> Forecast:
     far_terms = np.array(history.terms(lags))[is_far].tolist()
     for doubt in outlook_doubts(history, spec, origin, horizons, far_terms, fitted_rows[-1].size):
         caution(doubt)
-    notes = list(history.gap_notes())
+    notes = [*history.gap_notes(), *persistence_notes(history)]
     unserved = np.array([run.without_regimes[0] for run in runs])
     if unserved.any():
         notes.append(

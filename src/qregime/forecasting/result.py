@@ -133,7 +133,8 @@ class Forecast(Result):
         what = "the mean of " * self.average + self.response + " over the horizon" * self.average
         return [
             f"Forecast quantiles of {what}",
-            f"From {label_text(self.origin)}, by the {self.model} model; lags: {self.lags}",
+            f"From {label_text(self.origin)}, by the {self.model} model"
+            + f", with {', '.join(self.terms)}" * (self.model != "historical"),
             *([tails.TAIL_ASSUMPTION] if self.taus.size > 1 else []),
         ]
 

@@ -84,6 +84,8 @@ def specify(
         check_option(model, "model", MODELS)
     check_flag(average, "average")
     check_flag(rearrange, "rearrange")
+    if threshold_on is not None and not history.exog_names:
+        raise InputError("threshold_on names a column of exog, but there is no exog. Leave it out.")
     check_option(threshold_on, "threshold_on", (None, *history.exog_names))
     spec = Specification(
         models,

@@ -22,6 +22,7 @@ from qregime.plots.axes import (
     with_gaps,
     wrapped,
 )
+from qregime.plots.outliers import limit_outliers
 from qregime.plots.style import BAND, COLORS, HIGH, OURS, REFERENCE, new_figure
 
 # A fan's bands run from these quantiles to their mirror images, where the forecast has them.
@@ -92,6 +93,7 @@ def draw_outlook(ax: Axes, outlook: Any, narrow: bool = True) -> str:
         *with_gaps(values, past[shown]), color=REFERENCE, linewidth=0.9, label="Series", zorder=3
     )
     draw_fan(ax, outlook)
+    limit_outliers(ax, times(past[shown]), values, outlook.values, values[-1])
     return finish_time_axis(ax, past, recessions=False, narrow=narrow)
 
 
@@ -171,6 +173,8 @@ def backtest_figure(backtest: Any) -> Figure:
     else:
         right.plot(when, low, color=OURS, linewidth=0.8, label="Forecast")
     right.plot(*with_gaps(backtest.realized, origins), color=HIGH, linewidth=0.6, label="Outcome")
+    usual = np.quantile(backtest.values[:, [0, -1]], [0.03, 0.97])
+    limit_outliers(right, times(origins), backtest.realized, usual)
     finish_time_axis(right, origins, recessions=False, narrow=True)
     right.set(xlabel="Origin", ylabel=wrapped(backtest.response))
     shared_legend(figure, left, right)

@@ -72,7 +72,7 @@ class ForecastPresentation(Presentation):
             gain, adjusted = (contest.standings[column][best] for column in ("gain", "adjusted"))
             yield Answer(
                 question,
-                f"Yes: {best}" if adjusted <= SIGNIFICANCE else "Not shown",
+                f"Yes, the {best} model" if adjusted <= SIGNIFICANCE else "Not shown",
                 p_equals(adjusted, "adjusted p"),
                 f"{self.words(best)}: loss {gain:.1f}% lower",
             )
@@ -83,6 +83,8 @@ class ForecastPresentation(Presentation):
             yield wording.outlook_sentence(self.lead, sample.frequency)
         if self.contests:
             yield wording.contest_sentence(self.contests[0], sample.frequency)
+            if wording.best_model(self.contests[0]) != "threshold":
+                yield wording.regime_sentence(self.contests[0])
             if sample.x:
                 yield wording.predictor_sentence(self.contests, sample.x, sample.frequency)
 
@@ -154,7 +156,7 @@ class ForecastPresentation(Presentation):
         )
 
     def _scores(self) -> Table:
-        taus = self.contests[0].baseline.taus
+        taus, origins = self.contests[0].baseline.taus, self.contests[0].baseline.origins
         band, table = f"In the {wording.band_name(taus)} band", []
         for contest in self.contests:
             for model, own in contest.backtests.items():
@@ -176,7 +178,8 @@ class ForecastPresentation(Presentation):
         frame = pd.DataFrame(table)
         return self.table(
             "forecast-scores",
-            f"Scores out of sample, from {label_text(self.contests[0].baseline.origins[0])}.",
+            f"Scores out of sample, with {len(origins):,} origins from "
+            f"{label_text(origins[0])} at the first horizon.",
             frame.set_axis(pd.MultiIndex.from_tuples(list(table[0])), axis=1),
             formats={"Gain, %": ".1f", band: ".0%"},
             note="A lower CRPS is better. The p-values are Diebold and Mariano's, adjusted by "

@@ -42,7 +42,9 @@ def run(sample: Sample, request: Request) -> Parts:
     options: dict[str, Any] = {
         "taus": own.taus or TWENTIETHS,
         "lags": own.lags if own.lags is not None else sample.lags if choice is None else "bic",
-        "max_lags": 4 if choice is None else int(max(choice.orders)),
+        "max_lags": 4
+        if choice is None or own.lags not in (None, "bic")
+        else int(max(choice.orders)),
         "average": own.average,
         "window": own.window,
         "threshold_on": None if own.threshold_on == sample.y else own.threshold_on,

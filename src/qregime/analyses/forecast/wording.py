@@ -10,7 +10,7 @@ from qregime.forecasting.history import label_text
 from qregime.forecasting.outlook import Forecast
 from qregime.forecasting.specification import nearest_taus
 from qregime.report.formatting import format_column, format_number
-from qregime.report.wording import counted, listed, p_equals, percent
+from qregime.report.wording import counted, listed, percent
 
 PERIODS = {"A": "year", "Q": "quarter", "M": "month", "W": "week"}
 
@@ -61,22 +61,20 @@ def next_row(outlook: Forecast) -> int:
 
 
 def outlook_sentence(found: Assessment, frequency: str | None) -> str:
-    outlook, chances = found.outlook, found.outlook.probability_below(found.below).to_numpy()
-    row, text = next_row(outlook), "For"
-    if outlook.origin_row < len(outlook.recent) - 1:
-        text = f"From the data to {label_text(outlook.origin)}, as later ones are incomplete: for"
+    outlook, row = found.outlook, next_row(found.outlook)
     low, middle, high = fan_numbers(outlook, row)
     is_latest = found.below == outlook.recent.iloc[-1] != 0
-    below = below_name(found) + " (the latest)" * bool(is_latest)
-    text += (
-        f" {aim(outlook, row, frequency)}, the {outlook.model} model's {middle_name(outlook)} is "
-        f"{middle}, its {band_name(outlook.taus)} band runs from {low} to {high}, and the chance "
-        f"of a value below {below} is {chance(chances[row])}"
+    below = "the latest" if is_latest else below_name(found)
+    text = (
+        f"For {aim(outlook, row, frequency)} the {middle_name(outlook)} forecast is {middle} "
+        f"({band_name(outlook.taus)} band {low} to {high}), and the chance of a value below "
+        f"{below} is {chance(outlook.probability_below(found.below).iloc[row])}"
     )
-    if row < outlook.horizons.size - 1:
-        text += f"; for {aim(outlook, -1, frequency)} that chance is {chance(chances[-1])}"
+    # A doubt is part of the sentence, so that no summary can show one without the other.
+    if outlook.origin_row < len(outlook.recent) - 1:
+        text += f", from data that are complete only to {label_text(outlook.origin)}"
     if outlook.extrapolates:
-        text += ", but the latest values are far outside all earlier ones, so this may be far off"
+        text += ", but after an outlier this may be far off"
     return f"{text}."
 
 
@@ -86,49 +84,43 @@ def best_model(contest: Contest) -> str:
     return str(gains.idxmax()) if gains.max() > 1e-9 else BASELINE
 
 
-def _margin(contest: Contest, model: str) -> tuple[str, str]:
-    """A model's loss against the linear model's, and whether that is more than noise."""
-    gain, adjusted = contest.standings["gain"][model], contest.standings["adjusted"][model]
-    verdict = "more than noise" if adjusted <= SIGNIFICANCE else "within noise"
-    return (
-        f"{abs(gain):.1f}% {'below' if gain > 0 else 'above'}",
-        f"{verdict} ({p_equals(adjusted, 'adjusted p')})",
-    )
+def _verdict(pvalue: float) -> str:
+    return "more than noise" if pvalue <= SIGNIFICANCE else "within noise"
 
 
 def contest_sentence(contest: Contest, frequency: str | None) -> str:
-    own, best = contest.baseline, best_model(contest)
-    text = (
-        f"In {len(own.origins):,} forecasts {span(own.horizon, frequency)} ahead since "
-        f"{label_text(own.origins[0])}, the {best} model did best"
+    best, table = best_model(contest), contest.standings
+    others = table["gain"].drop([BASELINE, WITHOUT_X], errors="ignore")
+    # The leader among the others is the one that was tested against the linear model.
+    leader, horizon = str(others.idxmax()), contest.baseline.horizon
+    rival = leader if best == BASELINE else BASELINE
+    ahead = f", {span(horizon, frequency)} ahead," if horizon > 1 else ""
+    margin = 1 - contest.backtests[best].compare(contest.backtests[rival]).ratio
+    return (
+        f"Out of sample{ahead} the {best} model forecast best, {abs(margin):.1%} better than the "
+        f"{rival} one, which is {_verdict(table['adjusted'][leader])}."
     )
-    rival = best
-    if best == BASELINE:
-        rival = str(contest.standings["gain"].drop([BASELINE, WITHOUT_X], errors="ignore").idxmax())
-        text += ": the next best, the {} model, had a loss {} it, which is {}".format(
-            rival, *_margin(contest, rival)
-        )
-    else:
-        text += ", with a loss {} the linear model's, which is {}".format(*_margin(contest, best))
-    if rival != "threshold":
-        text += "; the threshold model's was {} the linear one's, {}".format(
-            *_margin(contest, "threshold")
-        )
-        # Two regimes can mimic a changing spread, so beating the linear model does not prove them.
-        if 0 < contest.standings["gain"]["threshold"] < contest.standings["gain"]["volatility"]:
-            text += ", but above that of the volatility model, which has no regimes"
+
+
+def regime_sentence(contest: Contest) -> str:
+    gains, adjusted = contest.standings["gain"], contest.standings["adjusted"]["threshold"]
+    text = (
+        f"The threshold model did {abs(gains['threshold']):.1f}% "
+        f"{'better' if gains['threshold'] > 0 else 'worse'} than the linear one, which is "
+        f"{_verdict(adjusted)}"
+    )
+    # Two regimes can mimic a changing spread, so beating the linear model does not prove them.
+    if 0 < gains["threshold"] < gains["volatility"]:
+        text += ", but worse than the volatility model, which has no regimes"
     return f"{text}."
 
 
 def predictor_sentence(contests: Sequence[Contest], x: Sequence[str], frequency: str | None) -> str:
-    effects: list[str] = []
-    for contest in contests:
-        test = contest.baseline.compare(contest.backtests[WITHOUT_X])
-        verdict = "more than noise" if test.pvalue <= SIGNIFICANCE else "within noise"
-        effects.append(
-            f"{'lowered' if test.ratio < 1 else 'raised'} {'it' if effects else 'the loss'} by "
-            f"{abs(1 - test.ratio):.1%} at {span(test.horizon, frequency)} ({verdict}, "
-            f"{p_equals(test.pvalue)})"
-        )
+    tests = [contest.baseline.compare(contest.backtests[WITHOUT_X]) for contest in contests]
+    effects = [
+        f"{abs(1 - test.ratio):.1%} {'better' if test.ratio < 1 else 'worse'} at "
+        f"{span(test.horizon, frequency)} ({_verdict(test.pvalue)})"
+        for test in tests
+    ]
     subject = listed(x) if len(x) < 4 else "the regressors"
-    return f"Over all quantiles, adding {subject} to the linear model {listed(effects)}."
+    return f"With {subject}, the linear model forecast {listed(effects)}."
