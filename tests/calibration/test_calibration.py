@@ -5,6 +5,7 @@ import pytest
 from qregime.calibration import designs as calibration
 from qregime.calibration import size as calibration_size
 from qregime.calibration.page import calibration_document
+from qregime.calibration.suite import TOPICS
 from qregime.calibration.summary import calibration_table
 from qregime.report.render import write_report
 from qregime.simulation.plan import Part, suite_experiments
@@ -18,16 +19,20 @@ def averages(experiment, outcomes):
 
 
 def test_a_tiny_run_gives_every_design_a_row_and_a_page(tmp_path):
-    experiments = [e for e in suite_experiments("calibration", 2) if not e.name.endswith("/700")]
-    table = calibration_table(summarize(run_part(Part(e, 0, 2), 1) for e in experiments))
-    designs = table.groupby("kind")["design"].nunique().to_dict()
-    assert designs == {
-        "size": len(calibration.NULLS),
-        "power": len(calibration.CONTESTS),
-        "coverage": len(calibration.COVERAGE),
-    }
+    shortest = {}
+    for experiment in suite_experiments("calibration", 2):
+        shortest.setdefault(experiment.name.rpartition("/")[0], experiment)
+    results = summarize(run_part(Part(e, 0, 2), 1) for e in shortest.values())
+    assert set(results["experiment"].str.split("/").str[0]) == set(TOPICS)
+    table = calibration_table(results)
+    designs = table.groupby("kind")["design"].agg(set)
+    assert len(designs["size"]) == len(calibration.NULLS)
+    assert len(designs["power"]) == len(calibration.CONTESTS)
+    assert designs["coverage"] >= set(calibration.COVERAGE.values()) > designs["length"]
+    assert designs["DW size"] == set(calibration.WALD_NULLS.values())
+    assert designs["DW power"] == set(calibration.WALD_ALTERNATIVES.values())
     assert table["rate"].between(0, 1).all()
-    write_report(calibration_document(table, "tiny"), tmp_path)
+    write_report(calibration_document(table, "tiny"), tmp_path / "index.html", tmp_path / "a.pdf")
     assert "Size of the joint tests" in (tmp_path / "index.html").read_text("utf-8")
 
 

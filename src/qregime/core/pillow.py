@@ -44,7 +44,7 @@ def pillow_draws(
     """
     # Su and Xiao's two functionals, of one process, come from the same paths.
     together = ("sup", "mean_square") if p == 1 and functional != "wald" else (functional,)
-    return _simulated(together, taus, p, draws, seed, trim)[together.index(functional)]  # type: ignore[no-any-return]
+    return _simulated(together, taus, p, draws, seed, trim)[together.index(functional)]
 
 
 @lru_cache(maxsize=1)

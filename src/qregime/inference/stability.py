@@ -127,7 +127,7 @@ def stability_test(
     unread = {name: tuning[name] for name in tuning if name not in METHOD_SETTINGS[method]}
     check_ignored(stability_test, f"with method={method!r}", **unread)
     check_constant(data.X)
-    check_sample_size(*data.X.shape, quantiles)
+    check_sample_size(data.y.size, len(data.names), quantiles)
     is_bootstrap = method in ("gradient", "coefficient")
     draws = check_count((999 if is_bootstrap else 9999) if draws is None else draws, "draws", 1)
     seed = resolve_seed(seed)

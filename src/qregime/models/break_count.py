@@ -79,7 +79,7 @@ def _test_one_more(regimes: Regimes, cuts: Ints, draws: int, seed: int) -> Test:
 
     def pvalue_of_one(p: int) -> float:
         null = pillow_draws("sup", tuple(taus), p, draws, seed).max(axis=0)
-        return (1 + (null >= largest).sum()) / (1 + draws)  # type: ignore[no-any-return]
+        return (1 + (null >= largest).sum()) / (1 + draws)
 
     accepts = math.prod((1 - pvalue_of_one(p)) ** count for p, count in Counter(widths).items())
     return Test(float(largest), float(1 - accepts), worst)

@@ -92,7 +92,8 @@ class Partitions:
 
     @cached_property
     def _segments(self) -> Segments:
-        dates, head, tail = (values[:: self._step] for values in (self.dates, *self._ends))
+        dates = self.dates[:: self._step]
+        head, tail = (losses[:: self._step] for losses in self._ends)
         prunes = self.taus.size > 1 or self._step > 1
         return Segments(dates, head, tail, self.least, self.problem.p, self._path_losses, prunes)
 
@@ -100,8 +101,8 @@ class Partitions:
         """`_losses` of a long path of segments, in pieces that the thread count does not set."""
         count = starts.size // LONGEST_PIECE + 1
         if self.taus.size == 1:
-            # Each piece starts cold, which costs about as much as a few passes over the sample.
-            worthwhile = starts.size * self._step // (4 * self.problem.n)
+            # Each piece starts cold, which costs less than one pass over the sample.
+            worthwhile = starts.size * self._step // (2 * self.problem.n) * 2
             count = max(count, min(worthwhile, MOST_PIECES, starts.size))
         pieces = list(zip(np.array_split(starts, count), np.array_split(stops, count), strict=True))
         rounds = (pieces[k : k + MOST_PIECES] for k in range(0, count, MOST_PIECES))

@@ -54,7 +54,7 @@ class Segments:
         if self._known.all():
             chain, loss = self._cheapest_known(stages)
             return self._dates[chain] if loss < np.inf else None
-        ceiling, batch, is_tight = np.finfo(float).max, FIRST_ROUND, False
+        ceiling, batch, is_tight = float(np.finfo(float).max), FIRST_ROUND, False
         while True:
             stages, starts, stops, totals = self._in_doubt(stages, ceiling)
             if stages[0].size == 0:
