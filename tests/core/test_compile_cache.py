@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from numba.extending import is_jitted
@@ -78,6 +79,18 @@ def test_jobs_that_start_together_share_a_cache_that_an_edit_replaces(package):
     assert run_jobs(package, 1) == [(2, 1)]
     (package / "inner.py").write_text(INNER.format(5))
     assert run_jobs(package, 1) == [(6, 0)]
+
+
+def test_a_process_that_compiles_runs_the_code_that_it_caches():
+    # A routine's own machine code would stand in for the kernel's copy of it, which is optimised
+    # further and rounds differently, in the one process that had compiled both.
+    @jit.routine
+    def inner(x):
+        return x + 1
+
+    assert numba.njit(lambda x: inner(x))(1) == 2
+    (compiled,) = inner.overloads.values()
+    assert compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name) == 0
 
 
 def test_all_compiled_code_lies_where_the_digest_looks():

@@ -33,15 +33,6 @@ def width_criterion(
     return criterion
 
 
-def largest_deviation(
-    Z: Floats, densities: Floats, sums: Floats, metric: Floats, singular: float, gradient: bool
-) -> float:
-    """`width_criterion` for one set of densities."""
-    heights, scales, largest = floats(densities[:, None]), np.array([1 / len(Z)]), np.empty(1)
-    _largest_deviations(Z, heights, scales, sums, metric, singular, gradient, largest)
-    return float(largest[0])
-
-
 @routine
 def _solve(matrix: Floats, vector: Floats, singular: float, work: Floats, out: Floats) -> None:
     """By the factors LDL'; NaN where a pivot is below ``singular`` times the trace.

@@ -47,6 +47,11 @@ class RangeFits:
     full_rank: Flags
 
 
+def seconds_to_share(n: int, p: int, fits: int) -> float:
+    """The cost of so many cold fits, or zero if Python's lock would hold threads up."""
+    return SECONDS_PER_WARM_FIT * n * p * fits / 2 if n > COLD_START_ROWS else 0.0
+
+
 def stalled() -> UnsuitableDataError:
     return UnsuitableDataError(
         "The solver could not certify an optimum: values within one column differ by too many "
@@ -125,7 +130,10 @@ class Problem:
             for half in np.array_split(np.arange(count), 2):
                 self._refit(fits, half, taus, *paths[0])
             return [fits]
-        return [self._finish(fits, taus, *own) for fits, own in zip(found, paths, strict=True)]
+        seconds = SECONDS_PER_WARM_FIT * sum(fits.loss.size for fits in found) / 10
+        return run_all(
+            lambda k: self._finish(found[k], taus, *paths[k]), range(len(paths)), seconds, "fits"
+        )
 
     def solve_conditioned(self, tau: float, starts: Ints, stops: Ints) -> Floats:
         """The coefficients at one quantile, in conditioned units. Thread-safe."""

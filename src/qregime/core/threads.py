@@ -129,22 +129,26 @@ class _BlasLimit:
     def __init__(self) -> None:
         from threadpoolctl import ThreadpoolController
 
-        self._controller = ThreadpoolController().select(user_api="blas")
+        self._libraries = ThreadpoolController().select(user_api="blas").lib_controllers
         self._lock = threading.Lock()
         self._callers = 0
-        self._limiter: Any = None
+        self._before: list[tuple[Any, int]] = []
 
     def __enter__(self) -> None:
         with self._lock:
             if self._callers == 0:
-                self._limiter = self._controller.limit(limits=1)
+                counts = ((library, library.get_num_threads()) for library in self._libraries)
+                self._before = [(library, count) for library, count in counts if (count or 1) > 1]
+                for library, _ in self._before:
+                    library.set_num_threads(1)
             self._callers += 1
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._callers -= 1
             if self._callers == 0:
-                self._limiter.restore_original_limits()
+                for library, count in self._before:
+                    library.set_num_threads(count)
 
 
 _blas_limit = cache(_BlasLimit)

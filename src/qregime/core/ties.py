@@ -12,33 +12,41 @@ MANY_TIES = 0.02
 def tie_width(values: Floats) -> float:
     """Closer than this, two values are equal: 4.1 − 4.0 and 5.1 − 5.0 are both a rise of 0.1."""
     typical = _median(np.abs(values))
-    deviations = np.sort(np.abs(values - _median(values)))
-    spread = float(deviations[(values.size - 1) // 2])
+    ranks = [(values.size - 1) // 2, int(0.95 * (values.size - 1))]
+    spread, far = np.partition(np.abs(values - _median(values)), ranks)[ranks].tolist()
     # When most values are tied, their median deviation is rounding noise, and no measure of scale.
-    if spread <= 1e-10 * max(typical, deviations[int(0.95 * (values.size - 1))]):
+    if spread <= 1e-10 * max(typical, far):
         spread = float(values.std())
-    return 1e-10 * spread + 1e-14 * typical
+    return float(1e-10 * spread + 1e-14 * typical)
 
 
 def _median(values: Floats) -> float:
-    """np.median, whose set-up costs more than sorting a sample of the usual size."""
-    ordered = np.sort(values)
-    return float(ordered[(values.size - 1) // 2] + ordered[values.size // 2]) / 2
+    """np.median, whose set-up costs more than its work on a sample of the usual size."""
+    below, above = (values.size - 1) // 2, values.size // 2
+    ordered = np.partition(values, [below, above])
+    return float(ordered[below] + ordered[above]) / 2
 
 
 def tie_ranks(values: Floats) -> Ints:
     """Ranks 0, 1, 2, … that tied values share."""
-    order = np.argsort(values)
-    ranks = np.empty(values.size, np.int64)
-    ranks[order] = np.cumsum(np.diff(values[order], prepend=values[order[0]]) > tie_width(values))
+    order = values.argsort()
+    ordered, ranks = values[order], np.zeros(values.size, np.int64)
+    ranks[order[1:]] = (ordered[1:] - ordered[:-1] > tie_width(values)).cumsum()
     return ranks
+
+
+def inverse_order(order: Ints) -> Ints:
+    """``np.argsort`` of a permutation, without the sort."""
+    inverse = np.empty_like(order)
+    inverse[order] = np.arange(order.size)
+    return inverse
 
 
 def canonical_order(leading: Floats, *others: Floats) -> Ints:
     """Sort by ``leading``, then by the others, so that the rows' first order has no effect."""
     ranks = tie_ranks(leading)
     if ranks.max() == ranks.size - 1:
-        return np.argsort(ranks)
+        return inverse_order(ranks)
     return np.lexsort([*map(tie_ranks, reversed(others)), ranks])
 
 
