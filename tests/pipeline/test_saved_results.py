@@ -3,7 +3,10 @@ import pandas as pd
 import pytest
 from support.small_studies import outcome_of, sample_of, shifted, study_of
 
+import qregime
+from qregime.analyses.outcomes import Outcome
 from qregime.analyses.table import ANALYSES
+from qregime.analyses.thinning import thinned
 from qregime.errors import DataError
 from qregime.pipeline.saved_results import load, save
 
@@ -54,3 +57,12 @@ def test_an_unknown_version_or_class_is_refused(content, tmp_path):
     (path := tmp_path / "result.json").write_text(f'{{"format": "qregime.result", {content}}}')
     with pytest.raises(DataError, match="upgrade qregime"):
         load(path)
+
+
+def test_a_long_process_is_thinned_and_keeps_its_maxima():
+    y, X = qregime.lagged(np.random.default_rng(0).standard_normal(12_000), 1)
+    whole = qregime.stability_test(y, X, [0.25, 0.75], "sq", draws=19)
+    kept = thinned(Outcome({"sq": whole})).results["sq"].process
+    assert kept.axis.size < 2100
+    np.testing.assert_array_equal(kept.values, whole.process.values[:, kept.axis])
+    np.testing.assert_array_equal(kept.values.max(axis=1), whole.process.values.max(axis=1))

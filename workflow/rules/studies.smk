@@ -14,6 +14,7 @@ rule kernels:
         "results/kernels.json",
     log:
         "logs/solver/kernels.log",
+    threads: 2
     resources:
         mem_mb=2000,
         runtime=15,
@@ -22,7 +23,7 @@ rule kernels:
     message:
         "Compiling the solver, if it has changed"
     run:
-        workers.run(steps.kernels, output[0], log=log)
+        workers.run(steps.kernels, output[0], log=log, threads=threads)
 
 
 rule sample:

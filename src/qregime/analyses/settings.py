@@ -36,5 +36,7 @@ class SplitSettings(Settings):
 
     @property
     def is_calibrated(self) -> bool:
-        """Whether the search is one of those with which the threshold tests' size was simulated."""
-        return 0.1 <= self.trim <= 0.15 and self.grid is None and len(self.delay or ()) <= 3
+        """The tests' size was simulated with the defaults, and with one change at a time."""
+        delays = len(self.delay or ())
+        changes = len(self.chosen("trim", "switching", "common")) + (delays > 1)
+        return changes <= 1 and 0.1 <= self.trim <= 0.15 and delays <= 3 and self.grid is None

@@ -52,6 +52,7 @@ def load_study(name: str, release: str | date = "bundled", folder: str | Path = 
         ``y`` and ``X`` are the regression, and ``data`` holds the series behind them.
         ``results[analysis][part]`` is a fit or a test, such as ``results["linear"]["fit"]``;
         ``skipped`` gives the reason for any that is missing. ``notes`` are about the sample.
+        A test's ``process`` of more than 10,000 points keeps about 2,000, with its maxima.
 
     Examples
     --------

@@ -79,12 +79,13 @@ def analysis(sample: File, output: File, request: Params) -> None:
     from qregime.analyses.outcomes import run_analysis
     from qregime.analyses.settings import SplitSettings
     from qregime.analyses.table import ANALYSES
+    from qregime.analyses.thinning import thinned
     from qregime.pipeline.saved_results import load, save
 
     entry = ANALYSES[request["analysis"]]
     own, split = entry.settings(**request["settings"]), SplitSettings(**request["split"])
     asked = Request(own, tuple(request["taus"]), request["draws"], request["seed"], split)
-    save(output, run_analysis(entry, load(sample), asked), request)
+    save(output, thinned(run_analysis(entry, load(sample), asked)), request)
 
 
 def paper(sample: File, output: File, settings: Params) -> None:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -22,7 +21,7 @@ from qregime.plots.axes import (
     wrapped,
 )
 from qregime.plots.outliers import limit_outliers
-from qregime.plots.style import BAND, HIGH, LOW, OURS, REFERENCE, SEQUENTIAL, new_figure
+from qregime.plots.style import BAND, HIGH, LOW, OURS, REFERENCE, new_figure
 from qregime.terms import term_in_words
 
 Z_95 = 1.959964
@@ -155,9 +154,12 @@ def local_curves(fit: Any) -> Figure:
     for ax, name, column in zip(axes, fit.names, fit.points.T, strict=True):
         order = np.argsort(column)
         for k in shown_quantiles(fit.taus):
-            color, label = colormaps[SEQUENTIAL](0.9 * fit.taus[k]), f"τ = {fit.taus[k]:g}"
             ax.plot(
-                column[order], fit.fitted[k, order], marks, markersize=2, color=color, label=label
+                column[order],
+                fit.fitted[k, order],
+                marks,
+                markersize=2,
+                **quantile_style(fit.taus[k]),
             )
         ax.set(xlabel=term_in_words(name), ylabel=wrapped(f"Fitted quantile of {fit.response}"))
     shared_legend(figure, axes[0], columns=5)
@@ -167,8 +169,8 @@ def local_curves(fit: Any) -> Figure:
 def lag_criteria(choice: Any) -> Figure:
     figure, ((ax,),) = new_figure()
     for k in shown_quantiles(choice.taus):
-        color, label = colormaps[SEQUENTIAL](0.9 * choice.taus[k]), f"τ = {choice.taus[k]:g}"
-        ax.plot(choice.orders, choice.bic[k] - choice.bic[k].min(), "o-", color=color, label=label)
+        style = quantile_style(choice.taus[k])
+        ax.plot(choice.orders, choice.bic[k] - choice.bic[k].min(), "o-", **style)
     ax.set(xlabel="Lags", ylabel="BIC above its minimum", xticks=choice.orders)
     shared_legend(figure, ax, columns=5)
     return figure

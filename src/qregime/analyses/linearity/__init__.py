@@ -51,7 +51,7 @@ def run(sample: Sample, request: Request) -> Parts:
 
 
 def calibrated(request: Request) -> Iterator[str]:
-    if request.split.is_calibrated and not request.settings.common:
+    if request.split.is_calibrated:
         yield "score"
 
 

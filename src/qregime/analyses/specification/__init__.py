@@ -84,7 +84,7 @@ def run(sample: Sample, request: Request) -> Parts:
 def calibrated(request: Request) -> Iterator[str]:
     if request.settings.at_defaults("standardize", "weight"):
         yield "simulation"
-        if request.split.is_calibrated and request.split.at_defaults("common", "switching"):
+        if request.split.is_calibrated:
             yield "threshold_model"
 
 
