@@ -46,9 +46,10 @@ def replicate(generator: Generator, design: str, n: int) -> Outcomes:
     if truth:
         outcomes[f"verdict/{RIGHT}"] = float(truth <= found)
     covered = []
-    for change in result.changes_frame().itertuples():
+    for change in result.changes:
         if change.cause in BREAKS and change.cause in truth:
-            covered.append(any(change.lower <= row <= change.upper for row in drawn.breaks))
+            lower, upper = result.index[[int(change.lower), int(change.upper)]]
+            covered.append(any(lower <= row <= upper for row in drawn.breaks))
         elif change.cause in truth - {VOLATILITY}:
             covered.append(change.variable == "lag1" and change.lower <= 0 <= change.upper)
     if covered:
@@ -58,7 +59,7 @@ def replicate(generator: Generator, design: str, n: int) -> Outcomes:
 
 def sample(generator: Generator, design: str, n: int) -> Sample:
     rows, words = np.arange(-BURN_IN, n), design.split("_")
-    breaks = (round(BREAK_SHARE * n) - 1,)
+    breaks: tuple[int, ...] = (round(BREAK_SHARE * n) - 1,)
     changed = rows > breaks[0]
     if design in ("two_shifts", "two_spreads"):
         breaks = (n // 3 - 1, 2 * n // 3 - 1)

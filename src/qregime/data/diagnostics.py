@@ -121,7 +121,7 @@ def dickey_fuller_pvalue(values: pd.Series) -> float | None:
     if not _RANGE[0] <= statistic <= _RANGE[1]:
         return float(statistic > 0)
     coefficients = _LOWER_TAIL if statistic <= _MEETING else _UPPER_TAIL
-    return NormalDist().cdf(np.polyval(coefficients[::-1], statistic))
+    return NormalDist().cdf(float(np.polyval(coefficients[::-1], statistic)))
 
 
 def _dickey_fuller(values: pd.Series) -> float | None:

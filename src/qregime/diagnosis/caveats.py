@@ -22,7 +22,6 @@ from qregime.diagnosis.model import Model, fit
 from qregime.diagnosis.result import Change
 from qregime.diagnosis.rows import TIME, Rows
 from qregime.diagnosis.scans import scan
-from qregime.diagnosis.sizes import persistence
 from qregime.diagnosis.terms import of, without
 from qregime.diagnosis.verdicts import Verdict
 from qregime.diagnosis.wording import Label, listed, places, pvalue_text
@@ -104,7 +103,7 @@ def _open_ended(change: Change, label: Label) -> str:
 def _distrust(model: Model, changes: Sequence[Change]) -> Iterator[str]:
     rows, found = model.rows, {change.cause for change in changes}
     if not found & {*CENTRAL} - {LEVEL} and rows.lag_count:
-        total = persistence(model)
+        total = rows.persistence(model.coef)
         if total > 0.8 and rows.n * (1 - total) < NEAR_UNIT_ROOT:
             yield (
                 f"The series is close to a unit root (persistence {total:.2f}), where wandering is "

@@ -68,9 +68,8 @@ def _in_the_series(model: Model, term: Term) -> float:
         y, weights = rows.tamed[side], rows.weights[side]
         X = np.column_stack([np.ones(y.size), rows.slopes[side, : rows.lag_count]])
         coef = least_squares(X * weights[:, None], y * weights)
-        persistence = coef[1:] @ (rows.unit / rows.slope_units[: rows.lag_count])
         noise = np.var((y - X @ coef) * weights)
-        return y.mean(), noise / max(1 - persistence, 1 / y.size) ** 2 / y.size
+        return y.mean(), noise / max(1 - rows.persistence(coef), 1 / y.size) ** 2 / y.size
 
     below, above = map(mean_and_variance, sides(rows, model.terms, term))
     sign = np.sign(model.effect(term)[0])

@@ -98,11 +98,10 @@ def fit(rows: Rows, terms: Terms, volatility: bool = True) -> Model:
     errors = rows.y - X @ coef
     sizes = regime_means(shock_sizes(errors), regimes(rows, of(terms, SPREAD)))
     step_coef = least_squares(steps, np.log(sizes / MEAN_SIZE))
-    theta = None
-    for _ in range(ROUNDS):
+    for done in range(ROUNDS):
         Z = np.column_stack([steps, turbulence(rows, terms, errors)]) if volatility else steps
         width = Z.shape[1]
-        if theta is None:
+        if not done:
             theta = np.append(step_coef, np.zeros(width - step_coef.size + slopes.shape[1]))
         for _ in range(2):
             tilt = _tilt(slopes, theta[width:])

@@ -1,13 +1,12 @@
 """`diagnose`: from a series to the causes that it shows."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from qregime.core.arrays import Floats
+from qregime.core.arrays import Floats, floats
 from qregime.core.cautions import noted, quietly
 from qregime.core.density import require_noise
 from qregime.core.inputs import (
@@ -180,7 +179,7 @@ def _rows(series: pd.Series, lags: tuple[int, ...], exog: Any, seed: int) -> tup
     for lag in sorted({1, 2, *lags[:MOST_DELAYS]}) if lags else ():
         values = pd.Series(series.to_numpy(), periods).reindex(used - lag)
         # A lag outside the model may be missing on a few rows, which are not worth losing.
-        splitters[f"lag{lag}"] = values.fillna(np.median(data.y)).to_numpy()
+        splitters[f"lag{lag}"] = floats(values.fillna(np.median(data.y)))
     columns = dict(zip(data.names[1:], data.X.T[1:], strict=True))
     splitters |= {name: columns[name] for name in splitters if name in columns}
     for name in data.names[1 + len(lags) :]:
@@ -200,22 +199,27 @@ def _describe(model: Model, verdicts: dict[str, Verdict]) -> tuple[tuple[Change,
     changes = []
     for term, (best, lower, upper) in places.items():
         axis, (below, above) = rows.axes[term.variable], sides(rows, named.terms, best)
-        ordered = axis.raw[axis.order]
+        ordered, (statistic, pvalue) = axis.raw[axis.order], tests[term]
         first = ordered[lower - 1] if lower else axis.raw[below].min()
         # Any threshold short of the next value makes the same regimes.
         last = ordered[upper - (term.variable == TIME)] if upper else axis.raw[above].max()
-        measure, before, after = size_of(named, best)
-        change = Change(term.cause, *tests[term], measure, float(before), float(after))
-        ends = {"where": float(ordered[best.cut - 1]), "lower": float(first), "upper": float(last)}
         changes.append(
-            replace(
-                change, variable=term.variable or None, open_ended=not (lower and upper), **ends
+            Change(
+                term.cause,
+                statistic,
+                pvalue,
+                *size_of(named, best),
+                variable=term.variable or None,
+                where=float(ordered[best.cut - 1]),
+                lower=float(first),
+                upper=float(last),
+                open_ended=not (lower and upper),
             )
         )
     # Last, since it is common and has no date.
     if clusters:
-        test = clustering.statistic, clustering.pvalue
-        changes.append(Change(VOLATILITY, *test, *size_of_clustering(named)))
+        size = size_of_clustering(named)
+        changes.append(Change(VOLATILITY, clustering.statistic, clustering.pvalue, *size))
     return tuple(changes), named
 
 

@@ -63,6 +63,11 @@ class Rows:
     def n(self) -> int:
         return self.y.size
 
+    def persistence(self, coef: Floats) -> float:
+        """The sum of the lags' slopes, from coefficients that begin with the constant and lags."""
+        lags = self.lag_count
+        return float(coef[1 : 1 + lags] @ (self.unit / self.slope_units[:lags]))
+
     def within(self, regime: Ints) -> "Rows":
         """With less weight, too, on rows whose regressors are extreme for their own regime.
 

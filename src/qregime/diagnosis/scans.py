@@ -12,7 +12,7 @@ import numpy as np
 
 from qregime.core.arrays import Floats, Ints
 from qregime.diagnosis.candidates import EPISODE, Grid, families
-from qregime.diagnosis.causes import CENTRAL, SHAPE, SPREAD, TAIL, VOLATILITY
+from qregime.diagnosis.causes import CENTRAL, SHAPE, SPREAD, TAIL, THRESHOLD, VOLATILITY
 from qregime.diagnosis.evidence import Evidence, Family
 from qregime.diagnosis.model import Model, least_squares
 from qregime.diagnosis.rows import TIME
@@ -39,8 +39,9 @@ CLUSTERING_DISCOUNT = 0.5
 # No model of clustering is exact, and enough rows would show its small errors as a threshold in the
 # tails. So that test counts a longer sample as this many rows.
 TRUSTED_ROWS = 4000
-# In a sample as short as this, the scale model fits noise, and its evidence is halved.
-OVERFITTED_ROWS = 50
+# A fitted change flatters itself, so in a sample of this many rows its evidence is halved. The
+# tests of clustering and of a threshold in the centre come near their level without that.
+OVERFITTED_ROWS = 35
 
 
 @dataclass(frozen=True)
@@ -69,14 +70,19 @@ def scan(model: Model, cause: str, dropped: Terms = ()) -> Scan | None:
     """Test for one more ``cause`` than the model has without ``dropped``; None if none can fit."""
     if (cause, dropped) not in model.scans:
         model.scans[cause, dropped] = _scan(model, cause, dropped)
-    return model.scans[cause, dropped]  # type: ignore[no-any-return]
+    return model.scans[cause, dropped]
 
 
 def _scan(model: Model, cause: str, dropped: Terms) -> Scan | None:
     rows, kept = model.rows, without(model.terms, dropped)
+    if not rows.variables(cause):
+        return None
     if cause == VOLATILITY:
-        return _volatility(model) if rows.variables(cause) else None
-    found, regressions = [], _regressions(model, cause, kept) if rows.variables(cause) else []
+        return _volatility(model)
+    found, regressions = [], _regressions(model, cause, kept)
+    if cause != THRESHOLD:
+        discount = math.sqrt(1 + OVERFITTED_ROWS / rows.n)
+        regressions = [(response / discount, null) for response, null in regressions]
     for variable in rows.variables(cause):
         axis, least = rows.axes[variable], rows.least_rows(cause)
         cuts = clear_of(axis.cuts, rival_cuts(kept, cause, variable), rows.n, least)
@@ -111,10 +117,7 @@ def _regressions(model: Model, cause: str, kept: Terms) -> list[tuple[Floats, Fl
     if cause in CENTRAL:
         null = centre_design(rows, kept) * model.weights(cause)[:, None]
         fitted = model.centre * model.weights(cause)
-        lags = slice(1, 1 + rows.lag_count)
-        persistence = (
-            least_squares(null, fitted)[lags] @ (rows.unit / rows.slope_units)[: rows.lag_count]
-        )
+        persistence = rows.persistence(least_squares(null, fitted))
         response = scores.centre_response * fitted + scores.centre
         return [(response / math.sqrt(persistence_inflation(persistence, rows.n)), null)]
     skews = [term_columns(rows, kept, term) for term in of(kept, SHAPE, TAIL)]
@@ -122,7 +125,7 @@ def _regressions(model: Model, cause: str, kept: Terms) -> list[tuple[Floats, Fl
     if cause == SHAPE:
         return [(scores.skew, skew_null)]
     weights = rows.weights[:, None]
-    response = _spread_response(model) / math.sqrt(1 + (OVERFITTED_ROWS / rows.n) ** 2)
+    response = _spread_response(model)
     steady, features = _steady_scale(model, kept) * weights, turbulence(rows, kept, model.errors)
     if cause == SPREAD:
         response = response / math.sqrt(1 + CLUSTERING_DISCOUNT * model.slow_loading)

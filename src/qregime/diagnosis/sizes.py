@@ -5,7 +5,7 @@ import numpy as np
 from qregime.core.arrays import Flags, Floats
 from qregime.diagnosis.causes import DYNAMICS, LEVEL, SHAPE, SPREAD, TAIL
 from qregime.diagnosis.model import Model, least_squares
-from qregime.diagnosis.terms import Term, centre_design, of, sides, without
+from qregime.diagnosis.terms import Term, centre_design, of, sides
 from qregime.models.shifts import tamed_series
 
 BAND = (0.1, 0.5, 0.9)
@@ -25,6 +25,11 @@ Size = tuple[str, float, float]
 
 
 def size_of(model: Model, term: Term) -> Size:
+    measure, before, after = _measured(model, term)
+    return measure, float(before), float(after)
+
+
+def _measured(model: Model, term: Term) -> Size:
     both = sides(model.rows, model.terms, term)
     if term.cause == LEVEL:
         return _level(model, both)
@@ -58,12 +63,6 @@ def fitted_quantiles(model: Model) -> Floats:
     return np.asarray(rows.origin + rows.unit * (model.centre + model.scale * shocks))
 
 
-def persistence(model: Model) -> float:
-    """The sum of the coefficients of the lags, in the regimes after all changes."""
-    lags = model.rows.lag_count
-    return float(model.coef[1 : 1 + lags] @ (model.rows.unit / model.rows.slope_units[:lags]))
-
-
 def _tails(values: Floats) -> Floats:
     """The distances from the median down and up to the ends of the band."""
     return np.asarray(np.maximum(np.diff(np.quantile(values, BAND)), 1e-100))
@@ -78,7 +77,7 @@ def _level(model: Model, both: tuple[Flags, Flags]) -> Size:
         y, measure = calm, "mean (with extreme values pulled in)"
     if (exog := rows.slopes[:, rows.lag_count :]).size:
         coef = model.coef[1 + rows.lag_count : 1 + rows.slopes.shape[1]]
-        y = y - (exog - exog.mean(axis=0)) @ coef / max(1 - persistence(model), 0.05)
+        y = y - (exog - exog.mean(axis=0)) @ coef / max(1 - rows.persistence(model.coef), 0.05)
         measure += ", at the other regressors' average,"
     before, after = (rows.origin + rows.unit * y[side].mean() for side in both)
     return measure, before, after
@@ -101,13 +100,11 @@ def _tail(model: Model, both: tuple[Flags, Flags]) -> Size:
 def _coefficient(model: Model, term: Term, both: tuple[Flags, Flags]) -> Size:
     """Of the slopes, their sum over the lags and a threshold's jump, what differs most clearly."""
     rows, axis = model.rows, model.rows.axes[term.variable]
-    count, lags = rows.slopes.shape[1], rows.lag_count
-    others = tuple(t for t in without(model.terms, [term]) if t.cause != term.cause)
-    X, weights = centre_design(rows, others), model.weights(term.cause)
-    response = model.centre * weights + model.scores.centre / model.scores.centre_response
-    # Both regimes keep the model's other changes at their fitted sizes.
-    response = response - weights * sum(model.effect(t) for t in others if t.cause == LEVEL)
-    X = X[:, : 1 + count]
+    lags = rows.lag_count
+    X, weights = centre_design(rows, ()), model.weights(term.cause)
+    # Breaks in level are taken out, or they would pass for persistence within a regime.
+    centre = model.centre - sum(model.effect(other) for other in of(model.terms, LEVEL))
+    response = centre * weights + model.scores.centre / model.scores.centre_response
     to_units = np.diag(np.append(0, rows.unit / rows.slope_units))[1:]
     measures = {
         f"coefficient of {name}": row for name, row in zip(rows.names, to_units, strict=True)
@@ -125,10 +122,8 @@ def _coefficient(model: Model, term: Term, both: tuple[Flags, Flags]) -> Size:
     for side in both:
         weighted = X[side] * weights[side, None]
         values.append(mixes @ least_squares(weighted, response[side]))
-        variance += (
-            mixes * np.linalg.solve(weighted.T @ weighted + 1e-8 * np.eye(1 + count), mixes.T).T
-        ).sum(axis=1)
-    clarity = np.abs(values[0] - values[1]) / np.sqrt(variance)
+        variance += ((mixes @ np.linalg.pinv(weighted)) ** 2).sum(axis=1)
+    clarity = np.abs(values[0] - values[1]) / np.sqrt(variance + 1e-100)
     names = list(measures)
     clarity *= [CLEARER if name == PERSISTENCE else 1 for name in names]
     k = int(clarity.argmax())

@@ -28,7 +28,7 @@ def tamed_series(values: Floats) -> Floats:
     for row in np.flatnonzero(
         (np.abs(values - median) > reach).reshape(len(values), -1).any(axis=1)
     ):
-        start = max(min(row - side, len(values) - 2 * side - 1), 0)
+        start = max(min(int(row) - side, len(values) - 2 * side - 1), 0)
         local = np.median(values[start : start + 2 * side + 1], axis=0)
         # The neighbours count only if they have left the median too.
         centre = np.where(np.abs(local - median) > reach / 2, local, median)
@@ -128,7 +128,9 @@ def find_shifts(y: Floats, lags: Floats, others: Floats) -> tuple[int, ...]:
 
     def criterion(null: Floats, cuts: list[int], discount: float = 1.0) -> float:
         errors = residual(y, basis(np.column_stack([null, steps(n, cuts)])))
-        fit = (n - null.shape[1]) * math.log(max(errors @ errors, 1e-20 * (y @ y), 1e-300))
+        fit = (n - null.shape[1]) * math.log(
+            max(float(errors @ errors), 1e-20 * float(y @ y), 1e-300)
+        )
         return fit / discount + SHIFT_COST * len(cuts) * math.log(n)
 
     tried: list[int] = []

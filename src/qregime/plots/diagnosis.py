@@ -69,5 +69,5 @@ def _mark_regimes(ax: Axes, rows: np.ndarray, diagnosis: Any) -> None:
         rare_below = below.mean() <= 0.5
         own, text = rows[below.to_numpy() == rare_below], str(name)
         text = text if rare_below else " > ".join(text.rsplit(" ≤ ", 1))
-        style = {"color": COLORS[4 + k % 2], "transform": ax.get_xaxis_transform()}
+        style: dict[str, Any] = {"color": COLORS[4 + k % 2], "transform": ax.get_xaxis_transform()}
         ax.vlines(own, 0.025 * k, 0.025 * (k + 1), linewidth=0.6, label=f"When {text}", **style)
