@@ -33,7 +33,11 @@ def test_the_interval_follows_its_formula(seed, level):
     coefs = [[literal.fit(y[rows], X[rows], tau).coef for tau in TAUS] for rows in sides]
     for rows, own, other in zip(sides, coefs, coefs[::-1], strict=True):
         steps = row_losses(rows, other) - row_losses(rows, own)
-        centred, m = steps - steps.mean(), len(steps)
+        scores = sum(
+            X[rows] @ (b - a) * (tau - (y[rows] - X[rows] @ a < -1e-9))
+            for tau, a, b in zip(TAUS, own, other, strict=True)
+        )
+        centred, m = scores - scores.mean(), len(steps)
         rho = max(centred[1:] @ centred[:-1] / (centred @ centred) - m**-0.5, 0)
         variance = steps.var() * (1 + rho) / (1 - rho)
         depths.append(variance / (2 * steps.mean()))

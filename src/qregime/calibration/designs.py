@@ -70,7 +70,7 @@ LENGTH = ", length"
 
 WALD_NULLS = {
     **{design: title for design, (title, tests) in NULLS.items() if tests == ALL},
-    "su_xiao": "Scale linear in the regressor, t(3) errors, Su and Xiao's eq. 4.6",
+    "su_xiao": "A scale that crosses zero, with t(3) errors, Su and Xiao's eq. 4.6",
 }
 WALD_ALTERNATIVES = {
     "shift": "AR(1) whose intercept shifts by 0.7 halfway",

@@ -81,13 +81,15 @@ def critical_losses(search: Partitions, regimes: Regimes, k: int, level: float) 
     """By how much the loss may exceed its least value, from the steps of each side's rows."""
     depths, noise = [], 0.0
     for rows, sign in ((regimes.rows[k], 1.0), (regimes.rows[k + 1], -1.0)):
-        own = regimes.residuals[:, rows]
-        other = own - sign * regimes.shifts(k, rows)
+        own, shifts = regimes.residuals[:, rows], regimes.shifts(k, rows)
+        other = own - sign * shifts
         steps = _check_loss(other, regimes.taus) - _check_loss(own, regimes.taus)
         if (drift := steps.mean()) <= 1e-9 * np.abs(steps).mean():
             return [math.inf, math.inf]
         periods = np.append(rows.start, search.between(rows.start, rows.stop, 1)) - rows.start
-        variance = _long_run_variance(steps - drift, periods)
+        # The steps' first-order part: unlike the rest, it does not inherit X's persistence.
+        scores = (shifts * (regimes.taus[:, None] - (own < 0))).sum(axis=0)
+        variance = steps.var() * _dependence(scores - scores.mean(), periods)
         depths.append(variance / (2 * drift))
         noise += variance / (4 * steps.size * drift**2)
     # The regimes were fitted to differ, which overstates a weak break: each coefficient adds
@@ -100,15 +102,15 @@ def _check_loss(residuals: Floats, taus: Floats) -> Floats:
     return np.asarray((residuals * (taus[:, None] - (residuals < 0))).sum(axis=0))
 
 
-def _long_run_variance(centred: Floats, periods: Ints) -> float:
-    """For each row, with the sums over ``periods`` taken as a first-order autoregression."""
+def _dependence(centred: Floats, periods: Ints) -> float:
+    """Long-run over plain variance, from 1 up, with the sums over ``periods`` taken as an AR(1)."""
     sums = np.add.reduceat(centred, periods)
-    if (squares := sums @ sums) > 0:
-        # Less one standard error, so that chance seldom lengthens the interval.
-        rho = sums[1:] @ sums[:-1] / squares - 1 / math.sqrt(sums.size)
-        rho = min(max(rho, 0.0), MOST_CORRELATION)
-        squares *= (1 + rho) / (1 - rho)
-    return float(max(squares, centred @ centred) / centred.size)
+    if (squares := sums @ sums) == 0:
+        return 1.0
+    # Less one standard error, so that chance seldom lengthens the interval.
+    rho = sums[1:] @ sums[:-1] / squares - 1 / math.sqrt(sums.size)
+    rho = min(max(rho, 0.0), MOST_CORRELATION)
+    return float(max(squares / (centred @ centred) * (1 + rho) / (1 - rho), 1.0))
 
 
 def published_intervals(regimes: Regimes, cuts: Ints, level: float) -> Ints:
