@@ -15,7 +15,7 @@ from qregime.models.partitions import Partitions
 from qregime.models.subgradient import subgradient_paths
 
 
-class Test(NamedTuple):
+class CountTest(NamedTuple):
     statistic: float
     pvalue: float
     regime: int  # the one with the largest statistic
@@ -23,7 +23,7 @@ class Test(NamedTuple):
 
 def add_breaks(
     search: Partitions, regimes: Regimes, most: int, significance: float, draws: int, seed: int
-) -> tuple[Regimes, list[Test]]:
+) -> tuple[Regimes, list[CountTest]]:
     """Add one break at a time until a test accepts."""
     require_noise(regimes.residuals)
     data, taus, switches, tests = regimes.data, regimes.taus, regimes.switches, []
@@ -40,8 +40,13 @@ def add_breaks(
 
 
 def _accepted_if_freed(
-    search: Partitions, regimes: Regimes, test: Test, significance: float, draws: int, seed: int
-) -> Test | None:
+    search: Partitions,
+    regimes: Regimes,
+    test: CountTest,
+    significance: float,
+    draws: int,
+    seed: int,
+) -> CountTest | None:
     """The test once breaks that clearly belong beyond the trimming are there, if it then accepts.
 
     A break that the trimming holds back leaves some rows in the wrong regime, and the test would
@@ -63,7 +68,7 @@ def _accepted_if_freed(
     return test if regimes.loss - freed.loss > needed else None
 
 
-def _test_one_more(regimes: Regimes, cuts: Ints, draws: int, seed: int) -> Test:
+def _test_one_more(regimes: Regimes, cuts: Ints, draws: int, seed: int) -> CountTest:
     """The largest statistic over the regimes, which are independent in the limit; its p-value."""
     taus, peaks, widths = regimes.taus, np.zeros(len(regimes.rows)), []
     ends_a_period = np.zeros(regimes.data.y.size, bool)
@@ -75,11 +80,13 @@ def _test_one_more(regimes: Regimes, cuts: Ints, draws: int, seed: int) -> Test:
     largest, worst = peaks.max(), int(peaks.argmax())
     if taus.size == 1:
         statistic = largest / np.sqrt(taus * (1 - taus))
-        return Test(float(statistic[0]), float(bridge_pvalue(statistic, sum(widths))[0]), worst)
+        return CountTest(
+            float(statistic[0]), float(bridge_pvalue(statistic, sum(widths))[0]), worst
+        )
 
     def pvalue_of_one(p: int) -> float:
         null = pillow_draws("sup", tuple(taus), p, draws, seed).max(axis=0)
         return (1 + (null >= largest).sum()) / (1 + draws)
 
     accepts = math.prod((1 - pvalue_of_one(p)) ** count for p, count in Counter(widths).items())
-    return Test(float(largest), float(1 - accepts), worst)
+    return CountTest(float(largest), float(1 - accepts), worst)

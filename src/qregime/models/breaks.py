@@ -22,7 +22,7 @@ from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
 from qregime.core.time_order import check_time_order, dates_of
 from qregime.errors import UnsuitableDataError
-from qregime.models.break_count import Test, add_breaks
+from qregime.models.break_count import CountTest, add_breaks
 from qregime.models.break_fit import BreakFit as BreakFit
 from qregime.models.break_intervals import DateSet, likelihood_dates, published_intervals
 from qregime.models.break_regimes import Regimes
@@ -129,7 +129,7 @@ def date_breaks(
             f"at least {least} rows. Ask for fewer, or lower trim."
         )
     regimes, notes = Regimes(data, quantiles, breaks, switches), []
-    tests: list[Test] = []
+    tests: list[CountTest] = []
     if n_breaks is None:
         regimes, tests = add_breaks(search, regimes, most, significance, draws, seed)
         settings |= {"significance": significance, "max_breaks": most, "draws": draws, "seed": seed}
