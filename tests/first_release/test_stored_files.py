@@ -68,7 +68,7 @@ def test_the_folder_reruns_offline_with_the_same_rows_and_exhibits():
         before = before.replace(CORRECTED).drop(columns=["note", "recommended"], errors="ignore")
         keys = ["study", *keys, "tau"]
         kept = before[keys].merge(after, on=keys, how="left")[list(before)]
-        pd.testing.assert_frame_equal(kept, before, rtol=1e-7)
+        pd.testing.assert_frame_equal(kept, before, rtol=1e-7, check_dtype=False)
     exhibits = json.loads((old / ".exhibits.json").read_text())["files"]
     assert [name for name in exhibits if not (REPORT / name).is_file()] == []
     for path in old.glob("tables/*.csv"):

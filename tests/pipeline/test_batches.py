@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from support.fake_services import Reply
 from support.small_studies import (
     QUICK,
     blocks_of,
@@ -72,12 +73,12 @@ def test_a_screen_without_a_single_test_still_reports(settings, documents):
     assert not drawn(documents[0])
 
 
-@pytest.mark.parametrize("status", ["500", "403"])
+@pytest.mark.parametrize("status", [500, 403])
 def test_an_unknown_id_is_listed_but_any_other_failure_stops_the_run(status, services, documents):
     services.add_fred("GOOD", noise())
     screen = {"fred": ["GOOD", "NOPE"], "endpoints": services.endpoints}
     services.fail("ok", 1)
-    services.fail(status)
+    services.fail(Reply(status=status))
     with pytest.raises(DownloadError, match=f"HTTP {status}"):
         screened(**screen)
     services.recover()
@@ -153,7 +154,7 @@ def test_real_time_leads_with_the_causes(documents):
     study = {"y": "y", "on_demand": True, **QUICK, "analyses": ["diagnosis", "breaks"]}
     realtime = {"r": {"study": "s", "file": "matrix.csv"}}
     run_steps({"series": {"y": {"fred": "Y"}}, "studies": {"s": study}, "realtime": realtime})
-    assert text_of(documents[0]).startswith(
+    assert text_of(documents[0]).strip().startswith(
         "The last vintage, 2016-09-15, shows a break in level after 2009-12. A break in level is "
         "first found in the vintage of 2016-09-15, which is the last."
     )

@@ -14,10 +14,10 @@ from qregime.analyses.study_results import StudyResults
 from qregime.analyses.table import ANALYSES
 from qregime.analyses.tables_of_tests import rejected_quantiles, tables_of_tests
 from qregime.constants import SIGNIFICANCE
-from qregime.inference.result import TestResult
+from qregime.inference.result import TestResult, describe_settings
 from qregime.plots import processes
-from qregime.report.document import Block, Figure, Notice, Table
-from qregime.report.wording import listed, p_equals
+from qregime.report.document import Block, Figure, Notice, Paragraph, Table
+from qregime.report.wording import listed, p_equals, settings_in_words
 from qregime.terms import term_in_words
 
 
@@ -132,6 +132,9 @@ class Presentation:
     def words(self, label: str) -> str:
         """A part's name, or any other label of a table, as a reader should see it."""
         return self.parts.get(label) or term_in_words(label)
+
+    def settings(self, result: Any) -> Paragraph:
+        return Paragraph(f"{settings_in_words(describe_settings(result.settings))}.", "Settings:")
 
     def table(self, name: str, caption: str, frame: pd.DataFrame, **options: Any) -> Table:
         return Table(f"{self.own.name}-{name}", caption, frame, words=self.words, **options)

@@ -10,7 +10,7 @@ from qregime.constants import SIGNIFICANCE
 from qregime.inference.multiplicity import holm
 from qregime.inference.result import TestResult, describe_settings
 from qregime.report.document import Block, Paragraph, PValue, Table
-from qregime.report.wording import listed
+from qregime.report.wording import listed, settings_in_words
 from qregime.terms import term_in_words
 
 
@@ -69,4 +69,10 @@ def tables_of_tests(
         )
     settings = [(part, t.name, describe_settings(t.settings)) for part, t in tests.items()]
     frame = pd.DataFrame(settings, columns=["Test", "Name", "Settings"])
-    yield Table(f"{stem}-settings", "The tests' settings.", frame, collapsed=True, words=words)
+    yield Table(
+        f"{stem}-settings",
+        "The tests' settings.",
+        frame,
+        collapsed=True,
+        words=lambda cell: settings_in_words(words(cell)),
+    )

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from qregime.constants import SIGNIFICANCE as SIGNIFICANCE
 from qregime.report.formatting import format_pvalue
+from qregime.terms import term_in_words
 
 LEVEL_SHIFT = (
     "With lags in the model, a large shift in level can pass for persistence and go undetected "
@@ -18,6 +18,12 @@ TAIL_CAUTION = (
     "Clusters of high and low volatility make the tests of change reject too often, above all at "
     "single quantiles in the tails."
 )
+
+
+def settings_in_words(text: str) -> str:
+    """A line such as "block_length 2; terms const, lag1", without its code names."""
+    text = re.sub(r"\b(const|lag\d+)\b", lambda term: term_in_words(term[0], capital=False), text)
+    return text.replace("_", " ").replace(" True", " yes").replace(" False", " no")
 
 
 def with_quotes(text: str) -> str:

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from qregime.analyses.presentation import Answer, Presentation
-from qregime.inference.result import describe_settings
 from qregime.plots import fits
 from qregime.report.cells import estimates, tau_index
-from qregime.report.document import Block, Paragraph, PValue
+from qregime.report.document import Block, PValue
 from qregime.report.wording import LEVEL_SHIFT, counted, listed, p_equals, percent
 
 
@@ -46,7 +45,7 @@ class BreaksPresentation(Presentation):
 
     def appendix(self) -> Iterator[Block]:
         fit, own = self.lead, self.own
-        yield Paragraph(f"{describe_settings(fit.settings)}.", "Settings:")
+        yield self.settings(fit)
         if fit.test_pvalues.size:
             counts = np.arange(fit.test_pvalues.size)
             tests = pd.DataFrame({"Breaks under the null": counts, "Against": counts + 1})

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from qregime.analyses.presentation import Presentation
-from qregime.inference.result import describe_settings
 from qregime.plots import fits
 from qregime.report.cells import estimates, tau_index
-from qregime.report.document import Block, Paragraph
+from qregime.report.document import Block
 
 
 class LinearPresentation(Presentation):
@@ -21,4 +20,4 @@ class LinearPresentation(Presentation):
         yield self.figure("linear", caption, fits.coefficients, fit)
 
     def appendix(self) -> Iterator[Block]:
-        yield Paragraph(f"{describe_settings(self.lead.settings)}.", "Settings:")
+        yield self.settings(self.lead)

@@ -6,10 +6,9 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from qregime.analyses.presentation import Presentation
-from qregime.inference.result import describe_settings
 from qregime.plots import fits
 from qregime.report.cells import estimates, tau_index
-from qregime.report.document import Block, Paragraph
+from qregime.report.document import Block
 from qregime.report.wording import percent
 from qregime.terms import term_in_words
 
@@ -62,7 +61,7 @@ class ThresholdPresentation(Presentation):
 
     def appendix(self) -> Iterator[Block]:
         if (fit := self.lead) is not None:
-            yield Paragraph(f"{describe_settings(fit.settings)}.", "Settings:")
+            yield self.settings(fit)
             if not fit.settings["known_threshold"]:
                 caption = (
                     "The loss at each threshold, scaled so that the interval spans those below the "
