@@ -54,7 +54,7 @@ def quantreg_version() -> str | None:
 
 
 def quantreg(positions: list[list[Job]], seconds: float) -> list[Timing]:
-    """Each of quantreg's fitters that finishes without an error, the fastest first.
+    """quantreg's simplex and its quickest other fitters, the fastest first.
 
     ``positions`` holds the jobs at each quantile of each position. Where their rows are the same,
     R gets them once, so that `rq.fit.pfnb` can fit all the quantiles in one call.
