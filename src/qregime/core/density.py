@@ -44,13 +44,16 @@ def _step_and_span(tau: float, n: int, rule: BandwidthRule) -> tuple[float, floa
 def robust_scale(values: Floats) -> Floats:
     """min(sd, IQR / 1.34) along the last axis; the sd alone where ties leave no IQR."""
     n = values.shape[-1]
-    ordered, position = np.sort(values, axis=-1), np.array([0.25, 0.75]) * (n - 1)
-    below = position.astype(int)
-    quartiles = ordered[..., below] + (position - below) * (
-        ordered[..., np.minimum(below + 1, n - 1)] - ordered[..., below]
-    )
-    deviation = values.std(axis=-1, ddof=1)
-    spread = (quartiles[..., 1] - quartiles[..., 0]) / 1.34
+    positions = 0.25 * (n - 1), 0.75 * (n - 1)
+    ranks = [min(int(position) + k, n - 1) for position in positions for k in (0, 1)]
+    ordered, quartiles = np.partition(values, ranks, axis=-1), []
+    for position, first, second in zip(positions, ranks[::2], ranks[1::2], strict=True):
+        below, above = ordered[..., first], ordered[..., second]
+        quartiles.append(below + position % 1 * (above - below))
+    # As np.std, whose set-up takes longer than its sums.
+    centred = values - values.sum(axis=-1, keepdims=True) / n
+    deviation = np.sqrt((centred * centred).sum(axis=-1) / (n - 1))
+    spread = (quartiles[1] - quartiles[0]) / 1.34
     return np.where(spread > 1e-9 * deviation, np.minimum(deviation, spread), deviation)
 
 

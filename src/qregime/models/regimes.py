@@ -6,7 +6,8 @@ import numpy as np
 
 from qregime.core.arrays import Flags, Floats, Ints
 from qregime.core.density import quotient_densities
-from qregime.core.solver import Problem
+from qregime.core.solver import Problem, seconds_to_share
+from qregime.core.threads import run_all
 from qregime.models.covariance import (
     Sandwich,
     sandwich_covariance,
@@ -137,16 +138,20 @@ def residuals_and_errors(
     """At each quantile's cut: the sorted rows' residuals, and standard errors as regimes × p."""
     n, p = splits.Q.shape
     residuals, errors = np.empty((taus.size, n)), np.full((taus.size, 2 * p), np.nan)
-    for cut in set(cuts.tolist()):
-        for part in parts_at(splits, cut):
-            problem = Problem(part.y, part.X)
-            for k in np.flatnonzero(cuts == cut):
-                tau = taus[k : k + 1]
-                residuals[k, part.rows] = own = problem.solve(tau).residuals
-                if se:
-                    covariance = sandwich_covariance(part.y, part.X, own, tau, se, "hall-sheather")
-                    loadings = part.to_regimes[part.terms]
-                    errors[k, part.terms] = standard_errors(loadings @ covariance[0] @ loadings.T)
+
+    def fit(piece: tuple[int, Part]) -> None:
+        cut, part = piece
+        problem = Problem(part.y, part.X)
+        for k in (cuts == cut).nonzero()[0]:
+            tau = taus[k : k + 1]
+            residuals[k, part.rows] = own = problem.solve(tau).residuals
+            if se:
+                covariance = sandwich_covariance(part.y, part.X, own, tau, se, "hall-sheather")
+                loadings = part.to_regimes[part.terms]
+                errors[k, part.terms] = standard_errors(loadings @ covariance[0] @ loadings.T)
+
+    pieces = [(cut, part) for cut in set(cuts.tolist()) for part in parts_at(splits, cut)]
+    run_all(fit, pieces, seconds_to_share(n, p, taus.size), "fits")
     return residuals, errors.reshape(taus.size, 2, p)
 
 

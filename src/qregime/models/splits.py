@@ -122,7 +122,8 @@ def _splits(
 ) -> Splits:
     check_not_response(data.y, q, variable)
     order = canonical_order(q, *data.X.T, data.y)
-    data, q = data.reordered(order), np.sort(q)
+    # Only tied values are out of order now, and a stable sort is quick on so few.
+    data, q = data.reordered(order), np.sort(q[order], kind="stable")
     (n, p), own, width = data.X.shape, int(switches.sum()), tie_width(q)
     if n <= p + own and own < p:
         raise UnsuitableDataError(

@@ -26,6 +26,7 @@ from qregime.core.inputs import (
     per_quantile,
 )
 from qregime.core.threads import single_threaded_blas
+from qregime.core.ties import inverse_order
 from qregime.errors import InputError
 from qregime.models.covariance import Sandwich, missing_error_notes
 from qregime.models.linear import coefficient_frame
@@ -265,7 +266,7 @@ def threshold_regression(
         std_errors_low=errors[:, 0],
         std_errors_high=errors[:, 1],
         n_low=cuts,
-        residuals=residuals[:, np.argsort(splits.order)],
+        residuals=residuals[:, inverse_order(splits.order)],
         loss_profile=fits.loss,
         coef_profile=fits.coef,
         interval_loss=interval_loss,
