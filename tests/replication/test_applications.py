@@ -1,5 +1,7 @@
 """The papers' applications on the bundled data, and what the report says of them."""
 
+import re
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -154,3 +156,12 @@ def test_a_cross_section_is_compared_through_its_ordinary_analyses():
     ran = report.frame.query("verdict != 'not run'")
     assert ran[["cell", "same_verdict"]].to_numpy().tolist() == [["treated x black ks", True]]
     assert list(report.section(own).blocks[0].frame["Verdict"]) == ["holds"]
+
+
+def test_the_manual_quotes_these_figures(report, studies):
+    manual = Path(__file__).resolve().parents[2] / "docs/reproduction.md"
+    text = " ".join(manual.read_text("utf-8").split())
+    findings = " ".join(report.finding(studies[name]).text for name in ("unemployment", "gdp"))
+    figures = re.findall(r"\d+ of \d+ \w+", findings)
+    assert len(figures) == 5
+    assert [figure for figure in figures if figure not in text] == []

@@ -88,7 +88,7 @@ REVIEW = SimulationReview(
     _conclusions,
     {
         "less_trimming": Reading(
-            "5% trimmed, and the paper's replications counted as 115 and 87",
+            "5% trimmed and the paper's replications counted as 115 and 87",
             "The paper states 500, but every rate in table 1 is a multiple of 1/115, and every "
             "rate in table 2 of 1/87. Fewer replications widen the tolerance.",
             their_replications={"1": 115, "2": 87},
