@@ -33,6 +33,7 @@ def test_galvao2009_series():
     assert_allclose(galvao2009.switching_series(stream(), N), switching[-N - 1 :])
 
 
+@pytest.mark.filterwarnings("ignore::qregime.QRegimeWarning")
 def test_hybrid_estimator_minimises_the_squares_of_quantile_fits():
     y, X, q = first_order_sample(galvao2009.switching_series(stream(), 60))
     fit = qregime.threshold_regression(y, X, q, [0.3, 0.8], se=None)
