@@ -9,7 +9,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from cases import autoregression
 from tables import describe_machine, duration, header, row, times
@@ -19,7 +18,7 @@ import qregime
 from qregime.core.warm_up import compile_kernels
 from qregime.forecasting.specification import Model
 
-FEWEST_ROWS = 500
+FEWEST_ROWS = 1600
 NAMES = ["growth", "storage"]
 
 
@@ -53,7 +52,7 @@ def report_growth(steps: int) -> None:
     for title, work in WORK.items():
         cpu_seconds(work, FEWEST_ROWS)
         before = None
-        for rows in FEWEST_ROWS * 10 ** np.arange(steps + 1):
+        for rows in (FEWEST_ROWS * 10**step for step in range(steps + 1)):
             seconds = cpu_seconds(work, rows)
             row(title, f"{rows:,}", duration(seconds), times(seconds / before) if before else "–")
             before = seconds

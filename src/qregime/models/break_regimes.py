@@ -10,7 +10,8 @@ from qregime.core.arrays import Flags, Floats, Ints
 from qregime.core.density import gaussian_densities, quotient_densities, residual_bandwidths
 from qregime.core.inputs import Regression
 from qregime.core.linalg import varying_columns
-from qregime.core.solver import Problem, Solution
+from qregime.core.solver import Problem, Solution, seconds_to_share
+from qregime.core.threads import run_all
 from qregime.errors import UnsuitableDataError
 from qregime.models.covariance import sandwich_covariance, standard_errors
 from qregime.models.subgradient import subgradient_scores
@@ -55,9 +56,12 @@ class Regimes:
         # Where each regime's coefficients stand among those of all the regressions.
         places = np.arange(count * switches.size).reshape(count, -1)
         if switches.all():
-            self._parts = [
-                _fitted(data.y[own], data.X[own], taus, is_constant) for own in self.rows
-            ]
+            self._parts = run_all(
+                lambda own: _fitted(data.y[own], data.X[own], taus, is_constant),
+                self.rows,
+                seconds_to_share(data.y.size, switches.size, taus.size),
+                "regimes",
+            )
         else:
             places[:, ~switches] = places[0, ~switches]
             places = np.unique(places.ravel(), return_inverse=True)[1].reshape(count, -1)
@@ -79,11 +83,12 @@ class Regimes:
         return Regimes(self.data, self.taus, breaks, self.switches)
 
     def standard_errors(self) -> Floats:
-        covariances = (
-            sandwich_covariance(p.y, p.X, p.fit.residuals, self.taus, "ker", "hall-sheather")
-            for p in self._parts
-        )
-        return self._by_regime([standard_errors(covariance) for covariance in covariances])
+        def errors(part: _Regression) -> Floats:
+            fit = part.y, part.X, part.fit.residuals, self.taus
+            return standard_errors(sandwich_covariance(*fit, "ker", "hall-sheather"))
+
+        seconds = seconds_to_share(self.data.y.size, self.switches.size, self.taus.size)
+        return self._by_regime(run_all(errors, self._parts, seconds, "regimes"))
 
     def switching_scores(self) -> Iterator[tuple[slice, Floats, Floats]]:
         """Each regime's rows, the regressors that could change within it, and its scores."""

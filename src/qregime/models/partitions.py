@@ -102,7 +102,8 @@ class Partitions:
         count = starts.size // LONGEST_PIECE + 1
         if self.taus.size == 1:
             # Each piece starts cold, which costs less than one pass over the sample.
-            worthwhile = starts.size * self._step // (2 * self.problem.n) * 2
+            rows_moved = int(np.abs(np.diff(starts)).sum() + np.abs(np.diff(stops)).sum())
+            worthwhile = rows_moved // (2 * self.problem.n) * 2
             count = max(count, min(worthwhile, MOST_PIECES, starts.size))
         pieces = list(zip(np.array_split(starts, count), np.array_split(stops, count), strict=True))
         rounds = (pieces[k : k + MOST_PIECES] for k in range(0, count, MOST_PIECES))
