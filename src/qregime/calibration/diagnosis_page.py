@@ -50,7 +50,7 @@ def section(table: pd.DataFrame) -> Section:
         "Right: every true cause is found. Wrong: any other is. Covers: the 95% interval of a true "
         "break or threshold that was found holds its place. A dash: the design has no such thing."
     )
-    formats = dict.fromkeys(HEADINGS.values(), ".0f")
+    formats = dict.fromkeys(HEADINGS.values(), ".1f")
     for n in sorted(table.loc[table["kind"] == KIND, "n"].unique(), reverse=True):
         caption = f"Samples of {n} rows in which each cause is found, in percent."
         blocks.append(
