@@ -68,6 +68,7 @@ def test_a_study_opens_with_a_figure_a_table_and_five_sentences_in_words(monkeyp
     assert "`" not in shown
     assert str(Path.cwd()) not in shown
     assert "vintage not stated" in shown
+    assert "2020-01-01" not in document.subtitle
 
 
 def test_without_the_diagnosis_the_papers_tests_answer(monkeypatch):

@@ -56,7 +56,7 @@ def write_release_report(
     }
     standalone = {Path(p).stem: load(p, {"seed": project.seed}) for p in inputs.get("tables", ())}
     reproduction = Reproduction(list(of_papers.values()), standalone)
-    subtitle = f"Data release {project.release}; seed {project.seed}"
+    subtitle = _subtitle(project)
 
     def gather(stem: str) -> _Gathered:
         own = of_papers.get(stem) or _study(project, stem, saved[stem], sources)
@@ -102,6 +102,15 @@ def write_release_report(
     others = [name for study in studies for name in study.files]
     write_report(document, page, Path(outputs["pdf"]), thread_count(), others)
     write_atomically(Path(outputs["findings"]), findings_text(found, fetched))
+
+
+def _subtitle(project: Project) -> str:
+    """A release's date says nothing about the age of the user's own files."""
+    specs = [project.series[stem] for stem in project.series_of(*project.studies)]
+    specs += [spec for screen in project.screens.values() for spec in screen.series_specs()]
+    follows_release = any(spec.file is None or "{release}" in spec.file for spec in specs)
+    data = f"Data release {project.release}" if follows_release else "Data from files"
+    return f"{data}; seed {project.seed}"
 
 
 def _by_folder(paths: Iterable[str | Path]) -> Files:

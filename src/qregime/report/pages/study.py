@@ -123,7 +123,7 @@ class StudyPage:
             outlook = next(filter(None, (each.outlook() for each in usable)), None)
             series = own.sample.frame[own.sample.y], own.axis_label, own.shades_recessions
             caption = f"{own.sample.title}: {self.span()}"
-            caption += ". The outlook's fan spans the quantiles from 5% to 95%." if outlook else "."
+            caption += ". On the right, the forecast's quantiles." if outlook else "."
             draw = partial(_overview, history or (lambda ax: draw_series(ax, *series)), outlook)
             yield Figure(f"{own.name}-overview", own.dated(caption), draw)
         if answers := self.answers():
@@ -204,5 +204,5 @@ def _overview(history: Callable[[Axes], Any], outlook: Callable[[Axes], Any] | N
         outlook(right[0])
         right[0].set(title="Outlook", xlabel="")
     history(left)
-    shared_legend(figure, left, columns=3)
+    shared_legend(figure, left, columns=4 if len(left.get_legend_handles_labels()[1]) <= 4 else 3)
     return figure
