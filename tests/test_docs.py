@@ -1,22 +1,24 @@
 import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import qregime
+from qregime.diagnosis.causes import CAUSES
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
-def test_python_examples_run(page, monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/tutorial.md"])
+def test_python_examples_run_anywhere(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
     examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     namespace = {}
     for example in examples:
         exec(example, namespace)
-    assert "Null:" in capsys.readouterr().out
+    assert "break in spread after 1984" in capsys.readouterr().out
 
 
 def test_library_page_names_every_public_function_and_error():
@@ -34,3 +36,36 @@ def test_links_lead_to_files(page):
 
 def test_citation_has_the_package_version():
     assert f"\nversion: {qregime.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def readme():
+    return " ".join((ROOT / "README.md").read_text("utf-8").split())
+
+
+def test_the_readme_s_figures_on_the_diagnosis_are_those_of_the_calibration():
+    rows = pd.read_csv(ROOT / "docs/calibration.csv").query("kind == 'diagnosis' and n == 500")
+    rates = rows.pivot_table("rate", "design", "at")
+    has_one_cause = (rates.filter(CAUSES) > 0.5).sum(axis=1) == 1
+    assert f"in at least {rates['the right causes'][has_one_cause].min():.0%} of" in readme()
+    assert f"a wrong cause in more than {rates['any wrong cause'].max():.1%}." in readme()
+
+
+def test_the_readme_s_figures_on_the_papers_are_those_of_the_reproduction():
+    rows = pd.read_csv(ROOT / "docs/reproduction.csv")
+    matches = rows["verdict"] == "match"
+    untuned = matches[~rows["paper"].str.startswith("galvao")]
+    either = matches | rows["matches_under"].notna()
+    assert (
+        f"{len(rows):,} simulated rejection rates, {matches.sum():,} ({matches.mean():.0%})"
+        in readme()
+    )
+    assert f"the other three give {untuned.mean():.0%}." in readme()
+    assert f"inferred from the tables, {either.mean():.0%} match" in readme()
+
+
+def test_the_readme_s_figures_on_forecasts_are_those_of_their_page():
+    page = (ROOT / "docs/forecasts.md").read_text("utf-8")
+    pooled, garch = (
+        re.search(rf"\| {name}[^|]* \| ([\d.]+) ", page)[1] for name in ("pooled", "AR-GARCH")
+    )
+    assert f"median loss is {pooled} of the linear model's, and AR-GARCH's is {garch}." in readme()

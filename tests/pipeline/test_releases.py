@@ -74,7 +74,7 @@ def test_no_key_is_left_anywhere(services, documents, monkeypatch):
 def test_a_fresh_folder_compares_the_latest_with_the_bundled_data(services, documents):
     bundled = qregime.load_series(fred="GDPC1")
     later = pd.Series([bundled.iloc[-1] * 1.01], [bundled.index[-1] + pd.DateOffset(months=3)])
-    services.add_fred("GDPC1", pd.concat([bundled, later]))
+    services.add_fred("GDPC1", pd.concat([bundled, later]), "2026-01-01")
     series = {"y": {"fred": "GDPC1", "transform": "log_diff"}}
     config = {"series": series, "studies": STUDIES, "endpoints": services.endpoints}
     run_steps(config | {"release": "latest"})

@@ -46,7 +46,12 @@ rule screen_batch:
         "Screening {wildcards.name}, batch {wildcards.batch}"
     run:
         workers.run(
-            steps.batch, input.members, output[0], params.settings, int(wildcards.batch), log=log
+            steps.batch,
+            input.members,
+            output[0],
+            params.settings,
+            int(wildcards.batch),
+            log=log,
         )
 
 
@@ -93,5 +98,10 @@ rule realtime_batch:
         "Running the vintages of {wildcards.name}, batch {wildcards.batch}"
     run:
         workers.run(
-            steps.batch, input.members, output[0], params.settings, int(wildcards.batch), log=log
+            steps.batch,
+            input.members,
+            output[0],
+            params.settings,
+            int(wildcards.batch),
+            log=log,
         )

@@ -103,7 +103,12 @@ for analysis in ANALYSES:
             "Running {rule} for {wildcards.name}"
         run:
             workers.run(
-                steps.analysis, input.sample, output[0], params.settings, log=log, threads=threads
+                steps.analysis,
+                input.sample,
+                output[0],
+                params.settings,
+                log=log,
+                threads=threads,
             )
 
 

@@ -56,7 +56,7 @@ class StudyResults:
 
     def lead(self, analysis: str | None) -> Any:
         """That analysis' lead result, or None if it is switched off or was skipped."""
-        return self.outcomes[analysis].lead if analysis in self.outcomes else None
+        return self.outcomes[analysis].lead if analysis and analysis in self.outcomes else None
 
     def units_of(self, variable: str) -> str:
         """Known only for a lag of y."""

@@ -10,7 +10,7 @@ from qregime.constants import SIGNIFICANCE
 from qregime.inference.multiplicity import holm
 from qregime.inference.result import TestResult, describe_settings
 from qregime.report.document import Block, Paragraph, PValue, Table
-from qregime.report.wording import listed, settings_in_words
+from qregime.report.wording import listed, settings_in_words, terms_in_words
 from qregime.terms import term_in_words
 
 
@@ -36,7 +36,7 @@ def tables_of_tests(
     for null in dict.fromkeys(test.null for test in tests.values()):
         parts = [words(part) for part, test in tests.items() if test.null == null]
         which = "" if len(parts) == len(tests) else f" ({'; '.join(parts)})"
-        yield Paragraph(null, f"Null hypothesis{which}.")
+        yield Paragraph(terms_in_words(null), f"Null hypothesis{which}.")
     rows, by_quantile, names = {}, {}, {part: words(part) for part in tests}
     for part, first in tests.items():
         for label, test in variants(part, first).items():

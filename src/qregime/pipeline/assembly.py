@@ -66,7 +66,7 @@ def write_release_report(
     def on_its_own_page(stem: str) -> _Gathered:
         whole, names = gather(stem), [f"study-{stem}.html", f"study-{stem}.pdf"]
         document = study_document(whole.part, subtitle)
-        files = write_page(document, *(page.parent / name for name in names))
+        files = write_page(document, page.with_name(names[0]), page.with_name(names[1]))
         part = replace(whole.part, body=(), appendix=(), link=names[0])
         return replace(whole, part=part, files=[*files, *names])
 
@@ -97,8 +97,8 @@ def write_release_report(
     write_provenance(Path(outputs["provenance"]), project.seed, settings, records)
     fetched = fetch_notice(records.values(), project.release)
     subtitle = ". ".join(filter(None, [subtitle, fetched]))
-    parts = [study.part for study in studies]
-    document, found = release_document(project.config, subtitle, parts, reproduction, **batched)
+    shown = [study.part for study in studies]
+    document, found = release_document(project.config, subtitle, shown, reproduction, **batched)
     others = [name for study in studies for name in study.files]
     write_report(document, page, Path(outputs["pdf"]), thread_count(), others)
     write_atomically(Path(outputs["findings"]), findings_text(found, fetched))

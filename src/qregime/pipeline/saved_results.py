@@ -51,7 +51,9 @@ def _class_named(name: str, module: str) -> Any:
     for home in homes:
         is_ours = home.partition(".")[0] == "qregime" and not home.endswith("__main__")
         with suppress(ImportError):
-            found = getattr(import_module(home) if is_ours else sys.modules.get(home), name, None)
+            found: Any = getattr(
+                import_module(home) if is_ours else sys.modules.get(home), name, None
+            )
             is_dataclass = isinstance(found, type) and dataclasses.is_dataclass(found)
             if is_dataclass and (is_ours or issubclass(found, Result)):
                 return found

@@ -60,6 +60,7 @@ class QuietLog(logging.Filter):
         if event == "run_info" and "total" in facts.get("stats", {}):
             bar = self._bar = self._bar if self._bar is not None else progress_bar()
             bar.total = bar.n + facts["stats"]["total"]
+            bar.refresh()
         elif self._bar is not None and event == "job_info":
             self._bar.set_description_str(facts.get("rule_msg") or facts.get("rule_name"))
         elif self._bar is not None and event == "progress":

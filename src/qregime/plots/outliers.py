@@ -55,7 +55,7 @@ def limit_outliers(ax: Axes, when: Any, values: Any, *shown: Any) -> bool:
 
 def _mark(ax: Axes, places: Floats, values: Floats, edge: int) -> None:
     along_edge, (left, right) = ax.get_xaxis_transform(), ax.get_xlim()
-    style = {
+    style: dict[str, Any] = {
         "color": REFERENCE,
         "markersize": 4,
         "clip_on": False,

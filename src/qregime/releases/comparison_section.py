@@ -64,7 +64,7 @@ def _conclusions(changes: Changes) -> tuple[str, str]:
     flipped = table[(table["verdict"] == "flipped") & table["tau"].isna()]
     if (table["kind"] == "cause").any():
         flips = [
-            f"{NAMES[row.term]} is {'now' if row.new else 'no longer'} found, {_through(row)}"
+            f"{NAMES[str(row.term)]} is {'now' if row.new else 'no longer'} found, {_through(row)}"
             for row in flipped[flipped["kind"] == "cause"].itertuples()
         ]
         same = "the diagnosis finds the same causes"

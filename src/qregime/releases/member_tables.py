@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from qregime.analyses.table import ANALYSES
 from qregime.diagnosis.causes import NAMES
 from qregime.releases.batches import Batched, joined_by_member
 from qregime.releases.leads import short_name
@@ -36,3 +37,9 @@ def problems_table(name: str, member: str, run: Batched) -> list[Block]:
     ).reset_index(drop=True)
     caption = "What could not be analysed, and warnings."
     return [Table(f"{name}-problems", caption, frame, collapsed=len(frame) > 12)]
+
+
+def newer_columns_last(table: pd.DataFrame) -> pd.DataFrame:
+    """The papers' tests keep the places that their columns have always had in the CSV file."""
+    newer = [a.short_name for a in ANALYSES.values() if not a.supports and a.short_name in table]
+    return table[[*table.columns.drop(newer), *newer]]

@@ -12,7 +12,12 @@ from qregime.plots.axes import finish_time_axis, panels, shared_legend
 from qregime.plots.style import HIGH, OURS, RECESSION, REFERENCE, new_figure
 from qregime.releases.batches import Batched
 from qregime.releases.leads import short_name
-from qregime.releases.member_tables import cause_name, findings_by_member, problems_table
+from qregime.releases.member_tables import (
+    cause_name,
+    findings_by_member,
+    newer_columns_last,
+    problems_table,
+)
 from qregime.report.document import (
     Block,
     Bullets,
@@ -118,7 +123,7 @@ def realtime_section(name: str, title: str, run: Batched) -> Section:
         Table(
             f"{name}-realtime",
             "p-values and break dates in each vintage.",
-            table.rename_axis("Vintage"),
+            newer_columns_last(table).rename_axis("Vintage"),
             note="A dash: no break was found, or the analysis was skipped for the reason below.",
             collapsed=is_long,
         )

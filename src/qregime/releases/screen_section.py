@@ -15,7 +15,12 @@ from qregime.diagnosis.causes import NAMES
 from qregime.plots.style import BAND, OURS, RECESSION, new_figure
 from qregime.releases.batches import Batched, joined_by_member
 from qregime.releases.leads import short_name
-from qregime.releases.member_tables import cause_name, findings_by_member, problems_table
+from qregime.releases.member_tables import (
+    cause_name,
+    findings_by_member,
+    newer_columns_last,
+    problems_table,
+)
 from qregime.report.document import Block, Figure, Paragraph, PValue, Section, Table
 from qregime.report.formatting import format_number
 from qregime.report.wording import ONE_CAUSE_AMONG_SEVERAL, counted, listed, percent
@@ -122,6 +127,7 @@ def _table_of_tests(run: Batched, qvalues: pd.DataFrame, gains: pd.Series) -> pd
     table = table.join(qvalues.map(lambda q: None if math.isnan(q) else PValue(q)))
     table["Breaks after"] = run.break_dates()
     table["Warning"] = np.where(table.index.isin(run.of_kind("warning")["member"]), "yes", "no")
+    table = newer_columns_last(table)
     return (table.join(gains) if len(gains) else table).rename_axis("Series")
 
 

@@ -20,10 +20,13 @@ TAIL_CAUTION = (
 )
 
 
+def terms_in_words(text: str) -> str:
+    return re.sub(r"\b(const|lag\d+)\b", lambda term: term_in_words(term[0], capital=False), text)
+
+
 def settings_in_words(text: str) -> str:
     """A line such as "block_length 2; terms const, lag1", without its code names."""
-    text = re.sub(r"\b(const|lag\d+)\b", lambda term: term_in_words(term[0], capital=False), text)
-    return text.replace("_", " ").replace(" True", " yes").replace(" False", " no")
+    return terms_in_words(text).replace("_", " ").replace(" True", " yes").replace(" False", " no")
 
 
 def with_quotes(text: str) -> str:

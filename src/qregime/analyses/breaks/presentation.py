@@ -38,7 +38,10 @@ class BreaksPresentation(Presentation):
                 ["Rows before", "Last date before", "Interval from", "Interval to"]
             )
             caption = f"Break dates, with {percent(fit.settings['level'])} intervals."
-            note = "Any change in the quantiles' coefficients counts, whatever its cause."
+            note = (
+                "Any change in the quantiles' coefficients counts, whatever its cause, so clusters "
+                "of volatility can add dates."
+            )
             if switching := fit.settings.get("switching"):
                 note = f"Only these terms may break: {', '.join(map(self.words, switching))}."
             yield self.table("break-dates", caption, dates, note=note)

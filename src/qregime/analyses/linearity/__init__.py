@@ -31,13 +31,13 @@ class LinearitySettings(SplitSettings):
 
 
 def run(sample: Sample, request: Request) -> Parts:
-    data, split = sample.split_design(request.split), request.split
+    (y, X, q), split = sample.split_design(request.split), request.split
     shared = {**split.chosen("trim", "switching"), **request.simulation}
-    short_grid = split.grid or (LONG_SAMPLE_GRID if len(data[0]) > LONG_SAMPLE else None)
+    short_grid = split.grid or (LONG_SAMPLE_GRID if len(y) > LONG_SAMPLE else None)
     test = partial(
-        qregime.threshold_test, *data, request.taus, **shared, **request.settings.chosen("common")
+        qregime.threshold_test, y, X, q, request.taus, **shared, **request.settings.chosen("common")
     )
-    in_the_mean = partial(qregime.mean_threshold_test, *data, grid=short_grid, **shared)
+    in_the_mean = partial(qregime.mean_threshold_test, y, X, q, grid=short_grid, **shared)
     parts: Parts = {
         "score": partial(test, grid=split.grid),
         "wald_2014": partial(test, method="wald", grid=split.grid),

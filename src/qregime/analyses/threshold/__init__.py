@@ -25,17 +25,17 @@ class ThresholdSettings(SplitSettings):
 
 
 def run(sample: Sample, request: Request) -> Parts:
-    own, data = request.settings, sample.split_design(request.split)
+    own, (y, X, q) = request.settings, sample.split_design(request.split)
     search = {"threshold": own.value, **own.chosen("trim", "grid", "switching")}
     parts: Parts = {
         "fit": lambda: qregime.threshold_regression(
-            *data, request.taus, se=own.se, **own.chosen("level", "common"), **search
+            y, X, q, request.taus, se=own.se, **own.chosen("level", "common"), **search
         ),
-        "least_squares": lambda: qregime.mean_threshold_regression(*data, **search),
+        "least_squares": lambda: qregime.mean_threshold_regression(y, X, q, **search),
     }
     if own.value is not None:
         parts["known"] = lambda: qregime.restriction_test(
-            *data, request.taus, threshold=own.value, se=own.se, **own.chosen("switching")
+            y, X, q, request.taus, threshold=own.value, se=own.se, **own.chosen("switching")
         )
     return parts
 

@@ -88,13 +88,13 @@ def release_document(
         )
     opening: list[Block] = [Bullets(brief) if brief else Notice("There is nothing to run.", "note")]
     if len(brief) != 1 or not sections:
-        sections.insert(0, Section("Findings", opening))
+        sections = [Section("Findings", opening), *(replace(s, new_page=True) for s in sections)]
     appendix = [section for part in studies for section in part.appendix]
     appendix += [Section(s.title, s.blocks, collapsed=True) for s in reproduction.sections()]
     return _document(subtitle, sections, appendix), found
 
 
-def _document(subtitle: str, sections: list[Section], appendix: list[Block]) -> Document:
+def _document(subtitle: str, sections: list[Section], appendix: list[Section]) -> Document:
     if appendix:
         sections = [*sections, Section("Appendix", appendix, new_page=True)]
     return Document(TITLE, subtitle, sections, f"Made with qregime {qregime.__version__}. {NOTICE}")

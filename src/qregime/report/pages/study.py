@@ -93,7 +93,10 @@ class StudyPage:
             if (exhibits := list(each.exhibits()))
         }
         first = [each for each in sections if each.lead is not None and any(each.sentences())]
-        blocks += [sections.pop(each) for each in first]
+        for each in first:
+            # A doubt about a finding belongs beside it, and not only in the appendix.
+            found = sections.pop(each)
+            blocks.append(Section(found.title, [*found.blocks, *map(Notice, each.lead.notes)]))
         if tests := list(self._tests()):
             blocks.append(Section("The test for each question", tests))
         return Section(own.title, [*blocks, *sections.values()])

@@ -38,7 +38,10 @@ def write_page(document: Document, page: Path, pdf: Path, workers: int = 1) -> l
         exhibits[f"figures/{stem}.pdf"] = image.pdf
         exhibits[f"figures/{stem}.png"] = image.png
     link = Path(os.path.relpath(pdf, page.parent)).as_posix()
-    pages = {pdf: pdf_report(outline, images), page: html_page(outline, images, link)}
+    pages: dict[Path, bytes | str] = {
+        pdf: pdf_report(outline, images),
+        page: html_page(outline, images, link),
+    }
     for subfolder in ("tables", "figures"):
         (page.parent / subfolder).mkdir(parents=True, exist_ok=True)
     for path, content in ({page.parent / k: v for k, v in exhibits.items()} | pages).items():

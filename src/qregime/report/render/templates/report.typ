@@ -174,9 +174,12 @@
   block(above: 1.1em, below: 2em, text(fill: muted, report.subtitle))
 })
 
-// The findings come first, so the contents wait until the end.
-#for section in report.sections { show-node(section) }
-#if report.sections.len() > 1 { outline(depth: 2) }
+// The contents follow a list of findings, but do not come between a lone study and its appendix.
+#let contents-after = if report.sections.len() > 2 { 0 } else { 1 }
+#for (position, section) in report.sections.enumerate() {
+  show-node(section)
+  if position == contents-after { outline(depth: if position == 0 { 1 } else { 2 }) }
+}
 
 #if report.footer != "" {
   block(
