@@ -14,6 +14,7 @@ import time
 import traceback
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import redirect_stderr
 from pathlib import Path
 from typing import Any
 
@@ -67,9 +68,13 @@ class Workers:
 
 
 def _prepare() -> None:
+    from tqdm import tqdm
+
     end_with_parent()
     # Ctrl-C reaches every process of the run; only the first should speak.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Its default lock is a semaphore, which would be reported as leaked when the worker is stopped.
+    tqdm.set_lock(threading.RLock())
     prepare_for_numerics()
 
 
@@ -106,7 +111,8 @@ def _logged(step: Callable[..., None], arguments: list[Any], log: str, threads: 
         shown = json.dumps(arguments, indent=1, ensure_ascii=False, default=repr)
         print(step.__name__, shown, file=stream, flush=True)
         try:
-            with use_threads(threads):
+            # A long job's own progress bar would break into the run's.
+            with use_threads(threads), redirect_stderr(stream):
                 step(*arguments)
         except Exception as error:
             cause = " ".join(str(error).split())

@@ -11,6 +11,7 @@ from qregime.analyses.presentation import Answer
 from qregime.analyses.study_results import StudyResults
 from qregime.diagnosis.causes import NAMES
 from qregime.plots.axes import finish_time_axis, shared_legend, times, wrapped
+from qregime.plots.outliers import limit_outliers
 from qregime.plots.style import HIGH, OURS, REFERENCE, new_figure
 from qregime.releases.comparison import STAGES, Changes
 from qregime.releases.leads import short_name
@@ -19,7 +20,7 @@ from qregime.report.formatting import format_column, format_number, format_pvalu
 from qregime.report.wording import counted, listed, percent
 from qregime.terms import term_in_words
 
-TITLE = "What changed"
+TITLE = "What changed between the releases"
 
 
 def _quantity(row: Any) -> str:
@@ -221,6 +222,7 @@ def _revisions(frame: pd.DataFrame, units: str, recessions: bool) -> Drawing:
     bottom.axhline(0, color=REFERENCE, linewidth=0.6)
     top.set_ylabel(wrapped(units, 22))
     top.margins(x=0.01)
+    limit_outliers(top, when, frame["new"].to_numpy())
     finish_time_axis(top, frame.index, recessions)
     bottom.set(xlabel=finish_time_axis(bottom, frame.index, recessions), ylabel="New less old")
     shared_legend(figure, top, bottom)

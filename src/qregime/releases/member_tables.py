@@ -22,8 +22,14 @@ def findings_by_member(run: Batched, found: pd.DataFrame) -> pd.Series:
     return words.reindex(diagnosed, fill_value="nothing").map(lambda w: w[0].upper() + w[1:])
 
 
-def problems_table(name: str, member: str, run: Batched) -> list[Block]:
+def problems(run: Batched) -> pd.DataFrame:
+    """What was skipped, and the warnings, but for crossing, which nearly every fit has."""
     rows = run.of_kind("skipped", "warning")
+    return rows[~rows["label"].str.startswith("The fitted quantiles cross")]
+
+
+def problems_table(name: str, member: str, run: Batched) -> list[Block]:
+    rows = problems(run)
     if rows.empty:
         return []
     subject = rows["analysis"].map(short_name)

@@ -19,6 +19,7 @@ from qregime.releases.member_tables import (
     cause_name,
     findings_by_member,
     newer_columns_last,
+    problems,
     problems_table,
 )
 from qregime.report.document import Block, Figure, Paragraph, PValue, Section, Table
@@ -39,6 +40,12 @@ def _discoveries(screen: Screen, run: Batched) -> pd.DataFrame:
     found = run.found()
     qvalues = [run.cause_qvalues.at[row.member, row.term] for row in found.itertuples()]
     return found[np.array(qvalues, float) <= screen.false_discovery_rate]
+
+
+def _warned(run: Batched) -> set[str]:
+    """The series with a warning about their data or a test."""
+    rows = problems(run).query("kind == 'warning'")
+    return set(rows[rows["analysis"].isin(["sample", *run.pvalues])]["member"])
 
 
 def _gains(run: Batched) -> pd.Series:
@@ -64,7 +71,7 @@ def screen_finding(screen: Screen, run: Batched) -> str:
             f"Out of sample, the forecast beats the linear model's for {(gains > 0).sum()} of "
             f"{len(gains)} series; the median gain is {format_number(round(gains.median(), 1))}%."
         )
-    if warned := run.of_kind("warning")["member"].nunique():
+    if warned := len(_warned(run)):
         verb = "carries" if warned == 1 else "carry"
         sentences.append(f"{warned} {verb} a warning, which the screen's last table gives.")
     return " ".join(sentences)
@@ -126,7 +133,7 @@ def _table_of_tests(run: Batched, qvalues: pd.DataFrame, gains: pd.Series) -> pd
     table = pd.DataFrame(facts, run.members)
     table = table.join(qvalues.map(lambda q: None if math.isnan(q) else PValue(q)))
     table["Breaks after"] = run.break_dates()
-    table["Warning"] = np.where(table.index.isin(run.of_kind("warning")["member"]), "yes", "no")
+    table["Warning"] = np.where(table.index.isin(_warned(run)), "yes", "no")
     table = newer_columns_last(table)
     return (table.join(gains) if len(gains) else table).rename_axis("Series")
 
