@@ -96,3 +96,12 @@ def test_mistakes(formula, data, message):
     stray = np.arange(12.0)  # noqa: F841
     with pytest.raises(qregime.InputError, match=message):
         qregime.design(formula, data)
+
+
+def test_pandas_shift_neither_leads_nor_bridges_a_gap():
+    data = pd.DataFrame({"year": range(2001, 2007), "y": [1.0, 4, 2, 8, 5, 7]})
+    assert qregime.design("y ~ y.shift(1)", data)[1].iloc[:, 1].tolist() == [1, 4, 2, 8, 5]
+    with pytest.raises(qregime.InputError, match="oldest first"):
+        qregime.design("y ~ y.shift(1)", data[::-1])
+    with pytest.raises(qregime.InputError, match="would bridge"):
+        qregime.design("y ~ y.shift(1)", data.drop(2))

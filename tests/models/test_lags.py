@@ -67,3 +67,14 @@ def test_bic_is_computed_on_a_common_sample():
     assert_array_equal(choice.lags_by_quantile, expected.argmin(axis=1))
     rescaled = qregime.select_lags(1e6 * series + 3e6, taus, max_lags=3, min_lags=0, exog=exog)
     assert_allclose(np.diff(rescaled.bic), np.diff(expected), atol=1e-7)
+
+
+def test_monthly_exog_beside_a_quarterly_series_warns():
+    months = pd.Series(np.arange(24.0), pd.date_range("2000", periods=24, freq="MS"), name="x")
+    with pytest.warns(qregime.QRegimeWarning, match="several rows for each period"):
+        qregime.lagged(months.resample("QS").mean().rename("y"), 1, months)
+
+
+def test_lags_chosen_on_a_very_short_sample_warn():
+    with pytest.warns(qregime.QRegimeWarning, match="very short"):
+        qregime.select_lags(np.random.default_rng(0).standard_normal(18))

@@ -78,10 +78,22 @@ def period_numbers(index: pd.Index | None, n: int) -> Ints:
     return np.arange(n)
 
 
+def period_unit(dates: pd.DatetimeIndex) -> str | None:
+    """pandas' name for monthly, quarterly or annual periods; None for any others."""
+    months = np.diff(dates.year * 12 + dates.month)
+    return {1: "M", 3: "Q", 12: "Y"}.get(int(np.gcd.reduce(months))) if months.all() else None
+
+
 def earlier_rows(periods: Ints, lag: int) -> Ints:
     """The row that lies ``lag`` periods before each row, or −1 where there is none."""
     rows = np.searchsorted(periods, periods - lag).clip(max=periods.size - 1)
     return np.where(periods[rows] == periods - lag, rows, -1)
+
+
+def is_finer(other: pd.Index, index: pd.Index) -> bool:
+    """Whether ``other`` has rows between each two of ``index``, as months lie between quarters."""
+    shared = np.flatnonzero(other.isin(index))
+    return bool(shared.size > 2 and np.diff(shared).min() > 1 and dates_of(other) is not None)
 
 
 def _has_times(index: pd.DatetimeIndex) -> bool:

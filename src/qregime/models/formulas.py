@@ -19,6 +19,8 @@ _DATE_COLUMNS = ("date", "observation_date", "time", "period", "year", "quarter"
 # The key under which formulaic looks for the columns that "." stands for.
 _VARIABLES = "__formulaic_variables_available__"
 _DATA_TYPES = (np.ndarray, pd.Series, pd.DataFrame)
+# pandas' methods that count rows, whatever their dates.
+_ROW_METHODS = re.compile(r"\.(shift|diff|pct_change|rolling|expanding|ewm|cumsum)\(")
 _EXAMPLE = '"y ~ lag(y, 1) + x"'
 
 
@@ -72,6 +74,8 @@ def design(formula: str, data: Data, *, time: str | None = None) -> tuple[pd.Ser
     visible = {**caller.f_globals, **caller.f_locals}
     names = {name: value for name, value in visible.items() if not isinstance(value, _DATA_TYPES)}
     names |= {"np": np, "lag": shifts.lag, "lead": shifts.lead, "diff": shifts.diff}
+    if method := _ROW_METHODS.search(formula):
+        shifts.require_unbroken(method[1])
     left, right = _evaluate(formula, table.reset_index(drop=True), names)
     if left.shape[1] != 1:
         raise InputError(
@@ -120,14 +124,24 @@ class _Shifts:
         n = len(self._table)
         if np.shape(x) != (n,):
             raise InputError("lag, lead and diff take one column, as in lag(gdp, 1).")
+        values = pd.Series(np.asarray(x))
+        values = values.astype(float) if values.dtype.kind == "b" else values
+        return values.reindex(earlier_rows(self._periods(), k)).reset_index(drop=True)
+
+    def require_unbroken(self, method: str) -> None:
+        if (np.diff(self._periods()) > 1).any():
+            raise InputError(
+                f"The dates have a gap, which .{method}() would bridge. Use lag(x, k) or "
+                "diff(x, k), or give each missing period a row of NaN."
+            )
+
+    def _periods(self) -> Ints:
         if self.periods is None:
             if dates_of(self._table.index) is None:
                 for column in _date_columns(self._table):
                     check_time_order(column)
-            self.periods = period_numbers(self._table.index, n)
-        values = pd.Series(np.asarray(x))
-        values = values.astype(float) if values.dtype.kind == "b" else values
-        return values.reindex(earlier_rows(self.periods, k)).reset_index(drop=True)
+            self.periods = period_numbers(self._table.index, len(self._table))
+        return self.periods
 
 
 def _as_frame(data: Data) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.arrays import Floats, Ints
-from qregime.core.cautions import noted
+from qregime.core.cautions import check_sample_size, noted
 from qregime.core.density import require_noise
 from qregime.core.inputs import DECILES, Data, Quantiles, as_regression, as_taus, check_count
 from qregime.core.result import Result
@@ -116,6 +116,7 @@ def select_lags(
     orders = np.arange(min_lags, check_count(max_lags, "max_lags", min_lags) + 1)
     data = as_regression(*lagged(series, max_lags, exog))
     n, p = data.X.shape
+    check_sample_size(n, p)
 
     def compare(shifts: tuple[int, ...]) -> LagChoice:
         X = np.column_stack([data.X, steps(n, shifts)])

@@ -20,8 +20,13 @@ from qregime.core.inputs import (
     response_name,
     shared_index,
 )
-from qregime.core.time_order import earlier_rows, period_numbers
+from qregime.core.time_order import earlier_rows, is_finer, period_numbers
 from qregime.errors import InputError, UnsuitableDataError
+
+FINER_EXOG = (
+    "exog has several rows for each period of the series. Convert it to the series' frequency "
+    "first, as by its mean or its last value in each period."
+)
 
 
 def lagged(
@@ -95,6 +100,8 @@ def lagged(
                 raise InputError("exog has duplicate dates; keep one row for each.")
             if (exog.index.get_indexer(index) < 0).all():
                 raise InputError("exog shares no date with the series; give both the same index.")
+            if is_finer(exog.index, index):
+                caution(f"{FINER_EXOG} Only the rows on the series' own dates were used.")
             exog = exog.reindex(index)
         extra = as_numbers(exog, "exog")
         if extra.ndim not in (1, 2) or len(extra) != values.size:
