@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.arrays import Flags, Floats, Ints, ints
-from qregime.core.cautions import caution, check_ignored, noted
+from qregime.core.cautions import FEW_ROWS, caution, check_ignored, noted
 from qregime.core.inputs import Data, Quantiles, check_count
 from qregime.core.threads import single_threaded_blas
 from qregime.errors import InputError, UnsuitableDataError
 from qregime.forecasting.calendar import period_of
+from qregime.forecasting.doubts import idle_settings
 from qregime.forecasting.history import History, as_history, shifted
 from qregime.forecasting.models import Forecasts, run_models
 from qregime.forecasting.record import Backtest as Backtest
@@ -24,6 +25,7 @@ from qregime.forecasting.specification import (
 )
 from qregime.forecasting.vintages import Vintages, published_histories
 from qregime.forecasting.windows import LONG_HISTORY, NEW_SHARE, Schedule, plan_refits
+from qregime.models.lag_choice import LagChoice
 
 
 @noted
@@ -117,7 +119,12 @@ def backtest(
         window=window,
         threshold_on=threshold_on,
     )
-    return backtest_models(
+    for message in idle_settings(history, spec):
+        caution(message)
+    if not spec.has_choices:
+        reason = f"with the {model} model and fixed lags"
+        check_ignored(backtest, reason, reselect_every=reselect_every)
+    record = backtest_models(
         history,
         spec,
         period_of(history, start),
@@ -127,6 +134,18 @@ def backtest(
         vintages,
         exog_vintages,
     )[model]
+    seen = np.isfinite(history.y[: record.periods[0] + 1]).sum()
+    if isinstance(lags, LagChoice) and lags.n + lags.orders.max() > seen:
+        caution(
+            "The lags were chosen on more rows than the first origin had, so later data reach the "
+            'forecasts. Pass lags="bic", which chooses from each origin\'s own past.'
+        )
+    if (count := record.periods.size) < FEW_ROWS:
+        caution(
+            f"The backtest is very short, {count} origin{'s' * (count != 1)}, so its scores and "
+            "tests show little."
+        )
+    return record
 
 
 def backtest_models(
@@ -151,8 +170,8 @@ def backtest_models(
         require_rows(history, spec, horizon, int(origins[0]))
         schedule = plan_refits(origins, refit_every, reselect_every, spec.window)
         runs = [run_models(history, spec, horizon, schedule)]
-        has_choices = spec.has_regimes or spec.has_scale or len(spec.lag_sets) > 1
-        if has_choices and not reselect_every and (schedule.chosen_at < schedule.fitted_at).any():
+        is_stale = (schedule.chosen_at < schedule.fitted_at).any()
+        if spec.has_choices and not reselect_every and is_stale:
             notes.append(
                 f"After the first {LONG_HISTORY} periods, lags, thresholds and scales were chosen "
                 f"again only when {NEW_SHARE:.0%} of the window was new; see reselect_every."
@@ -172,7 +191,8 @@ def backtest_models(
                 f"No vintages were given for {', '.join(unrevised)}, so every origin saw today's "
                 "values of it. If those were revised, the backtest is not in real time."
             )
-    if skipped := int(origins[-1] - min(start, origins[0]) + 1 - origins.size):
+    last = np.flatnonzero(is_scored)[-1]
+    if skipped := int(last - min(start, origins[0]) + 1 - origins.size):
         lacking = (
             "a predictor, an outcome or a vintage"
             if vintages is not None

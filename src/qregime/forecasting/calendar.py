@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.arrays import Ints
-from qregime.core.time_order import dates_of
+from qregime.core.time_order import dates_of, period_unit
 from qregime.errors import InputError
 from qregime.forecasting.history import History, label_text
 
@@ -57,6 +57,42 @@ def _row_of_label(index: pd.Index, start: Any) -> int:
     return int(np.count_nonzero(ends < day))
 
 
+def rows_between(index: pd.Index, first: Any, last: Any) -> Ints:
+    """The rows from ``first`` to ``last``. A year or a quarter stands for all its periods."""
+    rows, dates = np.arange(len(index)), dates_of(index)
+    if dates is None:
+        try:
+            return rows[index.slice_indexer(first, last)]
+        except (KeyError, TypeError):
+            raise InputError(
+                f"first and last must be labels of the origins, such as {label_text(index[0])}."
+            ) from None
+    ends = index.end_time if isinstance(index, pd.PeriodIndex) else dates
+    inside = np.ones(len(index), bool)
+    if first is not None:
+        inside &= ends >= _span(first, index, dates)[0]
+    if last is not None:
+        inside &= dates <= _span(last, index, dates)[1]
+    return rows[inside]
+
+
+def _span(when: Any, index: pd.Index, dates: pd.DatetimeIndex) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The first and the last moment of a label, a date or a period."""
+    own = dates[np.array([label == when for label in index.tolist()], bool)]
+    if own.size:
+        return own[0], own[-1]
+    try:
+        if isinstance(when, datetime.date | np.datetime64):
+            day = pd.Timestamp(when).tz_localize(None)
+            return day, day
+        period = when if isinstance(when, pd.Period) else pd.Period(str(when))
+        return period.start_time, period.end_time
+    except (ValueError, AttributeError):
+        raise InputError(
+            f'first and last must be dates, such as "1993" or "1993Q1", not {when!r}.'
+        ) from None
+
+
 def labels_ahead(history: History, origin: int, horizons: Ints) -> pd.Index:
     """The labels of the periods that lie ``horizons`` after ``origin``."""
     index, labels = history.index, []
@@ -80,7 +116,16 @@ def _stepped(history: History, label: Any, steps: int) -> Any:
             index.to_numpy(float), index[0] + step * history.periods, 0, abs(step) / 100
         ):
             return label + steps * (step if index.dtype.kind == "f" else round(step))
-    return f"{label} + {steps}"
+    if (days := dates_of(index)) is None or not days.is_unique:
+        return f"{label_text(label)} + {steps}"
+    own = days[index.tolist().index(label)]
+    day = _later_day(days, own, steps, span)
+    if isinstance(label, datetime.date):
+        return day.date()
+    unit = period_unit(days)
+    if unit is None or label == label_text(own):
+        return label_text(day)
+    return str(day.to_period(unit))
 
 
 def _later_day(dates: pd.DatetimeIndex, day: pd.Timestamp, steps: int, span: int) -> pd.Timestamp:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
+from qregime.constants import SIGNIFICANCE
 from qregime.core.arrays import Floats, Ints
 from qregime.core.result import Result
 from qregime.errors import UnsuitableDataError
@@ -61,7 +62,15 @@ class Comparison(Result):
             f"Diebold–Mariano test: the {self.models[0]} model against the {self.models[1]} model",
             f"{self.n} origins at horizon {self.horizon}; ratio of losses {self.ratio:.3f}; "
             f"statistic {self.statistic:.3f}, p = {self.pvalue:.3g}",
+            self._verdict(),
         ]
+
+    def _verdict(self) -> str:
+        if self.statistic == 0:
+            return "The two have the same loss."
+        which = "first" if self.statistic < 0 else "second"
+        margin = "more than noise" if self.pvalue <= SIGNIFICANCE else "within noise"
+        return f"The {which} has the lower loss, and at {SIGNIFICANCE:.0%} the margin is {margin}."
 
 
 def diebold_mariano(

@@ -1,4 +1,4 @@
-"""Reasons to distrust an outlook: a ragged edge, an outlier at the origin, or few rows."""
+"""Reasons to distrust forecasts: a ragged edge, an outlier, few rows, or an idle setting."""
 
 from collections.abc import Iterator
 
@@ -14,6 +14,14 @@ FEW_SPANS = 8
 FEW_BEYOND = 2
 # Above this first autocorrelation, a series seldom returns to earlier levels.
 PERSISTENT = 0.98
+
+
+def idle_settings(history: History, spec: Specification) -> Iterator[str]:
+    model = spec.models[0]
+    if spec.threshold_column is not None and not spec.has_regimes:
+        yield f"threshold_on has no effect with the {model} model, and was ignored."
+    if history.exog_names and model == "historical":
+        yield "exog has no effect on the historical model's quantiles, which use no predictor."
 
 
 def persistence_notes(history: History) -> tuple[str, ...]:

@@ -7,9 +7,17 @@ import numpy as np
 import pandas as pd
 
 from qregime.core.arrays import Flags, Floats, Ints, floats, ints
-from qregime.core.inputs import Data, as_numbers, column_names, index_of, response_name
-from qregime.core.time_order import period_numbers
+from qregime.core.inputs import (
+    Data,
+    as_numbers,
+    column_names,
+    index_of,
+    response_name,
+    shared_index,
+)
+from qregime.core.time_order import is_finer, period_numbers
 from qregime.errors import InputError, UnsuitableDataError
+from qregime.models.lags import FINER_EXOG
 
 
 @dataclass(frozen=True)
@@ -98,6 +106,8 @@ def shifted(values: Floats, steps: int) -> Floats:
 
 
 def label_text(label: Any) -> str:
+    if isinstance(label, tuple):
+        return " ".join(map(label_text, label))
     is_day = isinstance(label, pd.Timestamp) and label == label.normalize()
     return str(label.date() if is_day else label)
 
@@ -109,8 +119,9 @@ def as_history(series: Data, exog: Data | None) -> History:
     values = values.ravel()
     if np.isnan(values).all():
         raise UnsuitableDataError("series has no values.")
-    periods = ints(period_numbers(index, values.size))
     extra, names = _aligned(exog, index, values.size)
+    # An array has no dates of its own, but its rows are those of exog.
+    periods = ints(period_numbers(shared_index(series, exog), values.size))
     given = np.column_stack([values, extra])
     labels = pd.RangeIndex(values.size) if index is None else index
     if np.isinf(given).any():
@@ -134,14 +145,10 @@ def _aligned(exog: Data | None, index: pd.Index | None, n: int) -> tuple[Floats,
     if index is not None and index_of(exog) is not None and not exog.index.equals(index):
         if not exog.index.is_unique:
             raise InputError("exog has duplicate dates; keep one row for each.")
-        shared = np.flatnonzero(exog.index.isin(index))
-        if shared.size == 0:
+        if not exog.index.isin(index).any():
             raise InputError("exog shares no date with the series; give both the same index.")
-        if shared.size > 2 and np.diff(shared).min() > 1:
-            raise InputError(
-                "exog has several rows for each period of the series. Convert it to the series' "
-                "frequency first, as by its mean or its last value in each period."
-            )
+        if is_finer(exog.index, index):
+            raise InputError(FINER_EXOG)
         exog = exog.reindex(index)
     extra = as_numbers(exog, "exog")
     if extra.ndim not in (1, 2) or len(extra) != n:

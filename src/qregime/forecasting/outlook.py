@@ -13,7 +13,7 @@ from qregime.core.threads import single_threaded_blas
 from qregime.errors import InputError
 from qregime.forecasting import tails
 from qregime.forecasting.calendar import labels_ahead
-from qregime.forecasting.doubts import outlook_doubts, persistence_notes
+from qregime.forecasting.doubts import idle_settings, outlook_doubts, persistence_notes
 from qregime.forecasting.history import History, as_history
 from qregime.forecasting.models import run_models
 from qregime.forecasting.projections import local_projection
@@ -116,6 +116,8 @@ def forecast(
         window=window,
         threshold_on=threshold_on,
     )
+    for message in idle_settings(history, spec):
+        caution(message)
     return _outlook(history, spec, _as_horizons(horizons))
 
 

@@ -10,6 +10,7 @@ from qregime.core.arrays import Floats, Ints
 from qregime.core.inputs import check_option
 from qregime.core.result import Result
 from qregime.errors import InputError
+from qregime.forecasting.calendar import rows_between
 from qregime.forecasting.comparison import NESTED, Comparison, diebold_mariano
 from qregime.forecasting.doubts import FEW_SPANS
 from qregime.forecasting.history import label_text
@@ -108,7 +109,7 @@ class Backtest(Result):
 
     def between(self, first: Any = None, last: Any = None) -> "Backtest":
         """The same backtest, scored on the origins from ``first`` to ``last`` alone."""
-        rows = np.arange(len(self.origins))[self.origins.slice_indexer(first, last)]
+        rows = rows_between(self.origins, first, last)
         if rows.size == 0:
             raise InputError(f"No origin lies between {first} and {last}.")
         return select_origins(self, rows)
@@ -133,6 +134,11 @@ class Backtest(Result):
             raise InputError(f"other must be a backtest with the same horizon, {self.horizon}.")
         if self.origins.equals(other.origins):
             matches = np.arange(len(self.origins))
+        elif not (self.origins.is_unique and other.origins.is_unique):
+            raise InputError(
+                "The origins' labels repeat, so they cannot be matched. Give both backtests the "
+                "same start, or each row a date of its own."
+            )
         else:
             matches = other.origins.get_indexer(self.origins)
         rows, other_rows = np.flatnonzero(matches >= 0), matches[matches >= 0]

@@ -20,6 +20,7 @@ from qregime.forecasting.history import History
 
 Model = Literal["historical", "linear", "threshold", "volatility", "pooled"]
 MODELS: tuple[Model, ...] = get_args(Model)
+REGIME_MODELS = frozenset({"threshold", "pooled"})
 # The quantiles 0.05, 0.10, … 0.95.
 TWENTIETHS = tuple(k / 20 for k in range(1, 20))
 # Lags, thresholds and scales are chosen at fixed quantiles, so that asking for one more quantile
@@ -48,11 +49,15 @@ class Specification:
 
     @property
     def has_regimes(self) -> bool:
-        return bool({"threshold", "pooled"} & set(self.models))
+        return bool(REGIME_MODELS & set(self.models))
 
     @property
     def has_scale(self) -> bool:
         return bool({"volatility", "pooled"} & set(self.models))
+
+    @property
+    def has_choices(self) -> bool:
+        return self.has_regimes or self.has_scale or len(self.lag_sets) > 1
 
     def least_pairs(self, history: History) -> int:
         least = max(LEAST_PAIRS, PAIRS_A_COEFFICIENT * len(history.terms(self.lag_sets[-1])))

@@ -20,7 +20,13 @@ from qregime.forecasting.doubts import FEW_SPANS
 from qregime.forecasting.history import History, as_history
 from qregime.forecasting.outlook import forecast
 from qregime.forecasting.record import select_origins
-from qregime.forecasting.specification import MODELS, TWENTIETHS, Specification, specify
+from qregime.forecasting.specification import (
+    MODELS,
+    REGIME_MODELS,
+    TWENTIETHS,
+    Specification,
+    specify,
+)
 
 HORIZONS = {"A": (1, 2), "Q": (1, 2, 4), "M": (1, 3, 6, 12), "W": (1, 4, 13)}
 DAILY_HORIZONS = (1, 5, 20)
@@ -56,7 +62,9 @@ def run(sample: Sample, request: Request) -> Parts:
         return _contest(history, spec, horizon, own)
 
     def assess() -> Assessment:
-        outlook = forecast(series, horizons, model=own.model, exog=exog, **options)
+        # The backtests use `threshold_on` even if the outlook's model has no regimes.
+        unused: dict[str, Any] = {} if own.model in REGIME_MODELS else {"threshold_on": None}
+        outlook = forecast(series, horizons, model=own.model, exog=exog, **options | unused)
         below = own.below
         if below is None:
             below = 0.0 if series.min() < 0 < series.max() else float(series[outlook.origin])
