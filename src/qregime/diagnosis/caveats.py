@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from qregime.core.arrays import Floats, Ints
 from qregime.core.cautions import caution
 from qregime.diagnosis.causes import (
     CENTRAL,
@@ -18,13 +19,14 @@ from qregime.diagnosis.causes import (
     VOLATILITY,
     WEAK_EVIDENCE,
 )
-from qregime.diagnosis.model import Model, fit
+from qregime.diagnosis.model import Model, fit, least_squares
 from qregime.diagnosis.result import Change
 from qregime.diagnosis.rows import TIME, Rows
 from qregime.diagnosis.scans import scan
-from qregime.diagnosis.terms import of, without
+from qregime.diagnosis.terms import Terms, centre_design, of, without
 from qregime.diagnosis.verdicts import Verdict
 from qregime.diagnosis.wording import Label, listed, places, pvalue_text
+from qregime.models.shifts import SHIFT_COST
 
 # With fewer rows, changes of the sizes in the calibration are missed more often than found.
 FEW_ROWS = 150
@@ -36,21 +38,39 @@ CORRELATED, CLEARLY, LONGEST_LAG = 0.15, 4.0, 12
 MOST_TIED = 0.5
 # A value that stands for this many rows, and this share of them, is a peg or a floor.
 LONG_RUN, LONG_RUN_SHARE = 20, 0.05
+# For each number of seasons, the χ² that their means exceed in one sample of 10,000 without any.
+SEASONAL = {4: 21.1, 12: 37.4}
+# Regressors that cut more than this share off the series' ends change what is diagnosed.
+MOST_CUT_OFF = 0.05
 
 
 def notes(
-    model: Model, verdicts: dict[str, Verdict], changes: Sequence[Change], label: Label
+    model: Model,
+    verdicts: dict[str, Verdict],
+    changes: Sequence[Change],
+    label: Label,
+    periods: Ints,
 ) -> tuple[str, ...]:
     """The notes; reasons for distrust are given as cautions instead."""
     found = {change.cause for change in changes}
     if any(not math.isnan(verdict.pvalue) for verdict in verdicts.values()):
-        for message in _distrust(model, changes):
+        for message in _distrust(model, changes, periods):
             caution(message)
     return (
         *_untested(model.rows, verdicts),
         *_unsettled(model, verdicts, found),
         *(_open_ended(change, label) for change in changes if change.open_ended),
     )
+
+
+def check_span(present: Ints, used: Ints, lags: tuple[int, ...], label: Label) -> None:
+    """Caution if many periods in which the series is ``present`` lie beyond those ``used``."""
+    cut_off = ((present < used[0] - max(lags, default=0)) | (present > used[-1])).sum()
+    if cut_off > MOST_CUT_OFF * present.size:
+        caution(
+            f"The diagnosis covers only {label(0)} to {label(-1)}. It leaves out {cut_off} values "
+            "at the series' ends, where exog or a lag is missing."
+        )
 
 
 def _untested(rows: Rows, verdicts: dict[str, Verdict]) -> Iterator[str]:
@@ -100,7 +120,7 @@ def _open_ended(change: Change, label: Label) -> str:
     )
 
 
-def _distrust(model: Model, changes: Sequence[Change]) -> Iterator[str]:
+def _distrust(model: Model, changes: Sequence[Change], periods: Ints) -> Iterator[str]:
     rows, found = model.rows, {change.cause for change in changes}
     if not found & {*CENTRAL} - {LEVEL} and rows.lag_count:
         total = rows.persistence(model.coef)
@@ -112,6 +132,16 @@ def _distrust(model: Model, changes: Sequence[Change]) -> Iterator[str]:
     rises = [change.after > change.before for change in changes if change.cause == LEVEL]
     if len(rises) >= 3 and len(set(rises)) == 1:
         yield "The breaks in level all go one way, as they would if the series had a trend."
+    elif len(set(rises)) == 1 and _trend_fits(model, of(model.terms, LEVEL), periods):
+        yield (
+            "A steady trend fits about as well as a change of level at a date. If the series has "
+            "one, give it as `exog`, or diagnose the differences."
+        )
+    elif not rises and _trend_fits(model, (), periods):
+        yield (
+            "The series seems to have a trend, which can pass for other causes. Give it as `exog`, "
+            "or diagnose the differences."
+        )
     scores = model.scores.centre
     lags = range(1, min(LONGEST_LAG, rows.n // 4) + 1)
     correlations = np.array([scores[lag:] @ scores[:-lag] / rows.n for lag in lags])
@@ -121,6 +151,11 @@ def _distrust(model: Model, changes: Sequence[Change]) -> Iterator[str]:
             f"The shocks are autocorrelated ({correlations[worst]:.2f} at lag {worst + 1}), which "
             "can pass for breaks. Add that lag to `lags`, or adjust the series for seasons."
         )
+    elif seasons := _seasons(scores, periods):
+        yield (
+            f"The shocks follow a pattern that repeats every {seasons} periods, which can pass for "
+            "a threshold. Adjust the series for seasons, or give their dummies as `exog`."
+        )
     if (tied := np.unique(rows.raw, return_counts=True)[1].max() / rows.n) > MOST_TIED:
         yield f"One value makes up {tied:.0%} of the sample, so the quantiles say little."
     longest = np.diff(np.flatnonzero(np.r_[True, np.diff(rows.raw) != 0, True])).max()
@@ -129,3 +164,30 @@ def _distrust(model: Model, changes: Sequence[Change]) -> Iterator[str]:
             f"The series stands still for {longest} rows in a row, which no model of shocks fits "
             "and which can pass for several causes at once. Consider leaving that stretch out."
         )
+
+
+def _trend_fits(model: Model, steps: Terms, periods: Ints) -> bool:
+    """Whether a line in time beats these ``steps`` in level. BIC counts it as one of them."""
+    rows, weights = model.rows, model.weights(LEVEL)
+    others = without(model.terms, of(model.terms, LEVEL))
+
+    def misfit(X: Floats) -> float:
+        X, y = X * weights[:, None], rows.tamed * weights
+        return rows.n * math.log(np.sum((y - X @ least_squares(X, y)) ** 2) + 1e-100)
+
+    line = (periods - periods.mean()) / periods.std()
+    trend = np.column_stack([centre_design(rows, others), line])
+    cost = (len(steps) - 1) * SHIFT_COST * math.log(rows.n)
+    return misfit(trend) < misfit(centre_design(rows, model.terms if steps else others)) + cost
+
+
+def _seasons(scores: Floats, periods: Ints) -> int | None:
+    """The number of seasons whose mean scores differ most clearly, if any do."""
+
+    def excess(seasons: int) -> float:
+        sums = np.bincount(periods % seasons, scores - scores.mean())
+        counts = np.maximum(np.bincount(periods % seasons), 1)
+        return float(np.sum(sums**2 / counts) - SEASONAL[seasons] * scores.var())
+
+    clearest = max(SEASONAL, key=excess)
+    return clearest if excess(clearest) > 0 else None

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qregime.core.arrays import Floats, floats
-from qregime.core.cautions import noted, quietly
+from qregime.core.arrays import Floats, Ints, floats
+from qregime.core.cautions import check_ignored, noted, quietly
 from qregime.core.density import require_noise
 from qregime.core.inputs import (
     Data,
@@ -23,7 +23,7 @@ from qregime.core.inputs import (
 )
 from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
-from qregime.core.time_order import period_numbers
+from qregime.core.time_order import dates_of, period_numbers
 from qregime.diagnosis import caveats
 from qregime.diagnosis.causes import CAUSES, SIGNIFICANCE, VOLATILITY
 from qregime.diagnosis.dating import interval
@@ -106,9 +106,11 @@ def diagnose(
     Hansen (2000), Sample splitting and threshold estimation, Econometrica 68, for the intervals.
     """
     seed, draws = resolve_seed(seed), check_count(draws, "draws", 1)
+    if not isinstance(lags, str):
+        check_ignored(diagnose, 'unless lags is "bic"', max_lags=max_lags)
     name, (series, exog) = response_name(series), _labelled(series, exog)
     by_bic, chosen = isinstance(lags, str), _lags(series, lags, exog, max_lags)
-    rows, index = _rows(series, chosen, exog, seed)
+    rows, index, periods = _rows(series, chosen, exog, seed)
     model = search(rows, seed)
     verdicts = {cause: judge(model, cause, draws, seed) for cause in CAUSES}
     changes, named = _describe(model, verdicts)
@@ -124,7 +126,7 @@ def diagnose(
         chosen,
         name,
         {"level": SIGNIFICANCE, "draws": draws, "seed": seed, "lags_by_bic": by_bic},
-        caveats.notes(model, verdicts, changes, labeller(index)),
+        caveats.notes(model, verdicts, changes, labeller(index), periods),
     )
 
 
@@ -135,6 +137,9 @@ def _labelled(series: Data, exog: Data | None) -> tuple[pd.Series, Any]:
         raise InputError(f"series must be one column, not shape {values.shape}.")
     if np.isinf(values).any():
         raise InputError("series has an infinite value. Replace it with NaN, which marks a gap.")
+    # An array has no dates of its own, but its rows are those of exog.
+    if index is None and (own := index_of(exog)) is not None and len(own) == values.size:
+        index = None if dates_of(own) is None else own
     labelled = pd.Series(values.ravel(), index)
     if exog is not None and (index is None or index_of(exog) is None):
         extra = as_numbers(exog, "exog")
@@ -164,7 +169,9 @@ def _lags(series: pd.Series, lags: Any, exog: Any, max_lags: int) -> tuple[int, 
     return tuple(range(1, check_count(lags, "lags", 0) + 1))
 
 
-def _rows(series: pd.Series, lags: tuple[int, ...], exog: Any, seed: int) -> tuple[Rows, pd.Index]:
+def _rows(
+    series: pd.Series, lags: tuple[int, ...], exog: Any, seed: int
+) -> tuple[Rows, pd.Index, Ints]:
     y, X = lagged(series, lags, exog)
     data = as_regression(y, X)
     if len(set(data.names)) < len(data.names) or TIME in data.names:
@@ -175,6 +182,8 @@ def _rows(series: pd.Series, lags: tuple[int, ...], exog: Any, seed: int) -> tup
         used = periods[series.index.get_indexer(y.index)]
     else:
         used = np.arange(y.size)
+    if exog is not None and series.index.is_unique:
+        caveats.check_span(periods[series.notna().to_numpy()], used, lags, labeller(y.index))
     splitters: dict[str, Floats] = {}
     for lag in sorted({1, 2, *lags[:MOST_DELAYS]}) if lags else ():
         values = pd.Series(series.to_numpy(), periods).reindex(used - lag)
@@ -186,7 +195,7 @@ def _rows(series: pd.Series, lags: tuple[int, ...], exog: Any, seed: int) -> tup
         if np.unique(columns[name]).size >= FEWEST_VALUES:
             splitters[name] = columns[name]
     rows = prepare(data.y, data.X[:, 1:], data.names[1:], len(lags), used, splitters, seed)
-    return rows, y.index
+    return rows, y.index, used
 
 
 def _describe(model: Model, verdicts: dict[str, Verdict]) -> tuple[tuple[Change, ...], Model]:

@@ -5,10 +5,9 @@ import re
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
-from qregime.core.time_order import dates_of
+from qregime.core.time_order import dates_of, period_unit
 from qregime.diagnosis.causes import (
     BREAKS,
     CAUSES,
@@ -33,8 +32,7 @@ def labeller(index: pd.Index) -> Label:
         dates = dates_of(index)
         index = index.map(lambda parts: " ".join(map(str, parts))) if dates is None else dates
     if isinstance(index, pd.DatetimeIndex):
-        months = np.diff(index.year * 12 + index.month)
-        period = {1: "M", 3: "Q", 12: "Y"}.get(int(np.gcd.reduce(months))) if months.all() else None
+        period = period_unit(index)
         if period or (index == index.normalize()).all():
             index = index.tz_localize(None).to_period(period or "D")
     prefix = "row " if index.dtype.kind in "iu" and dates_of(index) is None else ""
