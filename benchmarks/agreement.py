@@ -24,7 +24,7 @@ TABLES = {
         ("value",),
     ),
 }
-# The first release was wrong in these, as docs/methods.md explains.
+# The first release was wrong in these: DW and the least-squares threshold test.
 CORRECTED = re.compile(r"stability\.dw$|linearity\.least_squares\.")
 
 

@@ -23,11 +23,11 @@ all_at_once <- function(i) {
 }
 
 # rq.fit.pfnb never returns on a few regressions. They are found in a child process, untimed.
-find_endless <- function() {
+find_endless <- function(chosen) {
   found <- c()
   progress <- tempfile()
-  patience <- 1 + 5e-6 * max(sapply(regressions, function(r) length(r$X) * length(r$taus)))
-  while (length(rest <- every[every > max(found, 0)])) {
+  patience <- 0.25 + 5e-6 * max(sapply(regressions, function(r) length(r$X) * length(r$taus)))
+  while (length(rest <- chosen[chosen > max(found, 0)])) {
     file.create(progress)
     child <- mcparallel({
       for (i in rest) {
@@ -47,7 +47,8 @@ find_endless <- function() {
   }
   found
 }
-endless <- find_endless()
+trial <- head(every, 30)
+endless <- find_endless(trial)
 stand_in <- if ("rq.fit.br" %in% fitters) rq.fit.br else rq.fit.fnb
 
 pass <- function(name, chosen) {
@@ -70,17 +71,18 @@ timed <- function(name, chosen) tryCatch({
 
 set.seed(1)
 seconds_of <- function(results) sapply(results, `[[`, "seconds")
-results <- sapply(fitters, timed, chosen = head(every, 30), simplify = FALSE)
-if (length(every) > 30) {
+results <- sapply(fitters, timed, chosen = trial, simplify = FALSE)
+if (length(every) > length(trial)) {
   # The clearly slower ones stop here. The simplex goes on, because its losses are exact.
   close_enough <- seconds_of(results) <= 1.5 * min(seconds_of(results)) | fitters == "rq.fit.br"
+  if ("rq.fit.pfnb" %in% fitters[close_enough]) endless <- c(endless, find_endless(every[-trial]))
   results <- sapply(fitters[close_enough], timed, chosen = every, simplify = FALSE)
 }
 results <- results[is.finite(seconds_of(results))]
 # The fastest gets the best of three timings, as qregime does.
 name <- names(which.min(seconds_of(results)))
 for (round in 1:2) results[[name]]$seconds <- min(results[[name]]$seconds, timed(name, every)$seconds)
-if (length(endless)) {
+if (name == "rq.fit.pfnb" && length(endless)) {
   message("rq.fit.pfnb did not return on ", length(endless), " of ", length(every), " regressions.")
 }
 cat(toJSON(results, auto_unbox = TRUE, digits = I(17)))

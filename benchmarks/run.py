@@ -4,6 +4,7 @@ The exit status is 1 if losses disagree.
 """
 
 import argparse
+import math
 import multiprocessing
 import os
 import sys
@@ -29,15 +30,15 @@ AGREEMENT = 1e-9
 Work = Callable[[], object]
 
 
-def best_time(work: Work, budget: float, clock: Callable[[], float] = time.process_time) -> float:
+def best_time(work: Work, budget: float) -> float:
     """The best of three timings, each a mean over ``budget`` seconds; one, if it is very long."""
     timings: list[float] = []
     while len(timings) < 3 and sum(timings) < 20 * budget:
-        started, calls = clock(), 0
-        while calls == 0 or clock() - started < budget:
+        started, calls = time.process_time(), 0
+        while calls == 0 or time.process_time() - started < budget:
             work()
             calls += 1
-        timings.append((clock() - started) / calls)
+        timings.append((time.process_time() - started) / calls)
     return min(timings)
 
 
@@ -115,6 +116,19 @@ def _spin(seconds: float) -> float:
     return (time.process_time() - cpu) / (time.perf_counter() - wall)
 
 
+def quickest_calls(work: Work, budget: float) -> list[float]:
+    """The quickest call on one thread and on two. They take turns, as the host's speed drifts."""
+    best, deadline, turns = [math.inf, math.inf], time.perf_counter() + budget, 0
+    while turns < 3 or time.perf_counter() < deadline:
+        for k in range(2):
+            with qregime.use_threads(k + 1):
+                started = time.perf_counter()
+                work()
+                best[k] = min(best[k], time.perf_counter() - started)
+        turns += 1
+    return best
+
+
 def report_threads(penn: Path | None, budget: float) -> None:
     header("work, by the wall clock", "one thread", "two threads", "speed-up", "free cores")
     y, X = cases.autoregression(7130, 1)
@@ -134,10 +148,7 @@ def report_threads(penn: Path | None, budget: float) -> None:
     if penn:
         work["the whole Pennsylvania test"] = cases.pennsylvania_test(penn)
     for title, run in work.items():
-        seconds = []
-        for count in (1, 2):
-            with qregime.use_threads(count):
-                seconds.append(best_time(run, budget, time.perf_counter))
+        seconds = quickest_calls(run, 4 * budget)
         ratio = seconds[0] / seconds[1]
         row(title, *map(duration, seconds), f"{ratio:.2f} ×", f"{free_cores():.1f}")
 
