@@ -158,6 +158,10 @@ def _read(arguments: argparse.Namespace) -> None:
 
 def main(argv: list[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
+    if words[:1] in (["run"], ["analyze"]):
+        from qregime.processes import tune_interpreter
+
+        tune_interpreter()
     try:
         if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]):
             from qregime.pipeline.launch import run_workflow

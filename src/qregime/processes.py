@@ -1,5 +1,7 @@
 """Shares work among forked processes, which start with all that this one has loaded."""
 
+import atexit
+import gc
 import multiprocessing
 import os
 import sys
@@ -42,6 +44,15 @@ def end_with_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=watch, name=_WATCHER, daemon=True).start()
+
+
+def tune_interpreter() -> None:
+    """For a process of our own commands. Call it before numpy loads."""
+    # BLAS would start threads that only wait.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    # Collecting garbage among the libraries' many objects slows their import, and again the exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _can_fork() -> bool:

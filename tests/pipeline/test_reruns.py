@@ -113,6 +113,7 @@ def test_only_the_definitions_that_are_reached_count(tmp_path):
         (tmp_path / "b.py").write_text(f"def helper(): return {helper}\ndef other(): {other}\n")
         return CodeDigests(tmp_path / "cache.json", tmp_path).of("qregime.a.run")
 
+    (tmp_path / "__init__.py").touch()
     (tmp_path / "c.py").write_text("LIMIT = 1\ndef late(): return LIMIT\n")
     first = digest()
     assert digest(other="2") == first != digest(helper="2")

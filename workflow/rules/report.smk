@@ -46,7 +46,7 @@ for target in ["report", *project.on_demand]:
             runtime=60,
         params:
             settings=lambda wildcards, target=target: project.report(target),
-            code=code.page(steps.report),
+            code=lambda wildcards: code.page(steps.report),
         message:
             "Writing {output.page}"
         run:

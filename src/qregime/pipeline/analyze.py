@@ -12,14 +12,12 @@ from qregime.pipeline import steps
 from qregime.pipeline.layout import FINDINGS
 from qregime.pipeline.project import Project, report_files
 from qregime.pipeline.terminal import progress_bar
-from qregime.pipeline.workers import prepare_for_numerics
 from qregime.processes import in_processes
 from qregime.validation import validate_flags
 
 
 def analyze(name: str, config: dict[str, Any], out: Path, refresh: bool) -> Path:
     """Run the workflow's own steps on the study ``name``. Their files stay under ``out``/work."""
-    prepare_for_numerics()
     os.environ[run_date.VARIABLE] = run_date.new_run(refresh)
     try:
         project = Project(validate_flags(Config, {**config, "compare": "none"}), out / "work")

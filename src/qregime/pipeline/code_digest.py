@@ -10,6 +10,7 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -30,30 +31,37 @@ Definitions = dict[str, tuple[str, list[str]]]
 
 
 class CodeDigests:
-    """Parsing the package takes a second, so what was parsed is kept in ``cache``, by content."""
+    """Parsing the package takes a second, so ``cache`` keeps the work until a file changes."""
 
     def __init__(self, cache: Path, package: Path = PACKAGE) -> None:
-        self._cache, self._package = cache, package
-        self._modules: dict[str, Definitions | None] = {}
-        self._targets: dict[str, list[tuple[str, str]]] = {}
-        self._digests: dict[tuple[Any, ...], str] = {}
-        self._parser = hashlib.sha256(Path(__file__).read_bytes())
+        self._cache, self._paths = cache, _module_files(package)
+        self._stamps = {
+            module: hashlib.sha256(path.read_bytes()).hexdigest()
+            for module, path in self._paths.items()
+        }
         try:
-            self._parsed: dict[str, Any] = json.loads(cache.read_bytes())
+            kept = json.loads(cache.read_bytes())
         except (OSError, ValueError):
-            self._parsed = {}
-        self._is_saved = True
+            kept = {}
+        stamps = kept.get("stamps", {})
+        is_same_parser = stamps.get(__name__) == self._stamps.get(__name__)
+        self._parsed: dict[str, Definitions] = {
+            module: definitions
+            for module, definitions in kept.get("parsed", {}).items()
+            if is_same_parser and stamps[module] == self._stamps.get(module)
+        }
+        self._digests: dict[str, str] = kept["digests"] if stamps == self._stamps else {}
+        self._resolve = lru_cache(maxsize=None)(self._definitions_named)
 
     def of(self, *entries: Any, whole: bool = False) -> str:
         """For functions, classes, `Deferred` and dotted names. Tables and figures if ``whole``."""
         names = sorted({_dotted_name(entry) for entry in entries if entry is not None})
-        if (key := (*names, whole)) not in self._digests:
+        if (key := repr((names, whole))) not in self._digests:
             parts = sorted(self._reachable(names, whole))
             self._digests[key] = hashlib.sha256(repr((names, parts)).encode()).hexdigest()[:16]
-        if not self._is_saved:
-            self._is_saved = True
+            kept = {"stamps": self._stamps, "digests": self._digests, "parsed": self._parsed}
             with suppress(OSError):
-                write_atomically(self._cache, json.dumps(self._parsed))
+                write_atomically(self._cache, json.dumps(kept), durable=False)
         return self._digests[key]
 
     def _reachable(self, names: list[str], whole: bool) -> Iterator[tuple[str, str, str]]:
@@ -65,40 +73,36 @@ class CodeDigests:
                 )
                 if (module, name) not in seen and not is_left_out:
                     seen.add((module, name))
-                    digest, used = (self._definitions(module) or {})[name]
+                    digest, used = self._parsed[module][name]
                     pending += used
                     yield module, name, digest
 
-    def _resolve(self, dotted: str) -> list[tuple[str, str]]:
+    def _definitions_named(self, dotted: str) -> list[tuple[str, str]]:
         """The definition that a dotted name leads to, or all of them if it names a module."""
-        if dotted not in self._targets:
-            module, *rest = dotted.split(".")
-            while rest and module.startswith("qregime") and self._path(f"{module}.{rest[0]}"):
-                module += f".{rest.pop(0)}"
-            defined = self._definitions(module) or {}
-            names = [rest[0], _REST] if rest else list(defined)
-            self._targets[dotted] = [(module, name) for name in names if name in defined]
-        return self._targets[dotted]
+        module, *rest = dotted.split(".")
+        while rest and (f"{module}.{rest[0]}" in self._paths):
+            module += f".{rest.pop(0)}"
+        if (path := self._paths.get(module)) is None:
+            return []
+        if module not in self._parsed:
+            self._parsed[module] = _parse(path.read_bytes(), path, module)
+        defined = self._parsed[module]
+        return [
+            (module, name) for name in ([rest[0], _REST] if rest else defined) if name in defined
+        ]
 
-    def _path(self, module: str) -> Path | None:
-        top, *rest = module.split(".")
-        base = self._package.joinpath(*rest)
-        files = [base / "__init__.pyi", base / "__init__.py", base.with_suffix(".py")]
-        # Compared by name, since some file systems would take Forecast for forecast.py.
-        is_module = top == "qregime" and module.islower()
-        return next(filter(Path.is_file, files), None) if is_module else None
 
-    def _definitions(self, module: str) -> Definitions | None:
-        if module not in self._modules:
-            self._modules[module] = None
-            if path := self._path(module):
-                source, stamp = path.read_bytes(), self._parser.copy()
-                stamp.update(source)
-                if self._parsed.get(module, [None])[0] != stamp.hexdigest():
-                    self._parsed[module] = stamp.hexdigest(), _parse(source, path, module)
-                    self._is_saved = False
-                self._modules[module] = self._parsed[module][1]
-        return self._modules[module]
+def _module_files(package: Path) -> dict[str, Path]:
+    """By module. The stub, which lists the public names, stands for the package itself."""
+    files = {}
+    for path in sorted(package.rglob("*.py")) + list(package.glob("__init__.pyi")):
+        parts = [
+            part for part in path.relative_to(package).with_suffix("").parts if part != "__init__"
+        ]
+        # An editor's lock file, such as .#solver.py, is no module.
+        if all(map(str.isidentifier, parts)):
+            files[".".join(["qregime", *parts])] = path
+    return files
 
 
 def _dotted_name(entry: Any) -> str:

@@ -17,7 +17,7 @@ from qregime.errors import QRegimeError
 from qregime.pipeline.layout import STATE
 from qregime.pipeline.snakefile import DataFirst, launch
 from qregime.pipeline.terminal import QuietLog, print_report
-from qregime.pipeline.workers import failures, prepare_for_numerics
+from qregime.pipeline.workers import failures
 from qregime.resources import resource_path
 
 # These print something of Snakemake's own in place of running the workflow.
@@ -135,7 +135,6 @@ def _alone_in_folder() -> Iterator[None]:
 
 @contextmanager
 def _as_one_run(refresh: bool) -> Iterator[None]:
-    prepare_for_numerics()
     launch.is_ours, launch.has_started, launch.project = True, False, None
     os.environ[run_date.VARIABLE] = run_date.new_run(refresh)
     try:

@@ -4,7 +4,6 @@ Snakemake's threads only wait for them. Warning filters, matplotlib and Python's
 in the way if the steps ran in those threads.
 """
 
-import gc
 import json
 import multiprocessing
 import os
@@ -19,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from qregime.errors import QRegimeError
-from qregime.processes import end_with_parent
+from qregime.processes import end_with_parent, tune_interpreter
 
 # Starts the line in a log that gives the cause of a failure.
 FAILURE_MARK = "Error in "
@@ -75,15 +74,7 @@ def _prepare() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     # Its default lock is a semaphore, which would be reported as leaked when the worker is stopped.
     tqdm.set_lock(threading.RLock())
-    prepare_for_numerics()
-
-
-def prepare_for_numerics() -> None:
-    """Call it before numpy loads."""
-    # BLAS would start threads that only wait.
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    # Collecting garbage among the libraries' many objects slows their import by a third.
-    gc.set_threshold(100_000)
+    tune_interpreter()
 
 
 def _plain(value: Any) -> Any:
