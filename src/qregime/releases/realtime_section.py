@@ -50,9 +50,11 @@ def _causes(run: Batched) -> list[str]:
     sentences = [f"The last vintage, {found.index[-1]}, shows {last[0].lower()}{last[1:]}."]
     for cause in found.sum().sort_values(ascending=False, kind="stable").loc[lambda n: n > 0].index:
         since = found[cause].loc[found[cause].idxmax() :]
-        name = NAMES[cause][0].upper() + NAMES[cause][1:]
+        first = causes[(causes["term"] == cause) & (causes["member"] == since.index[0])]
+        name = f"{NAMES[cause][0].upper()}{NAMES[cause][1:]}"
+        where = f" ({label})" if (label := first["label"].iloc[0]) else ""
         sentences.append(
-            f"{name} is first found in the vintage of {since.index[0]}, {_lasting(since)}."
+            f"{name} is first found in the vintage of {since.index[0]}{where}, {_lasting(since)}."
         )
     return sentences
 
