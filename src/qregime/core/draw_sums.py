@@ -8,8 +8,8 @@ from qregime.core.jit import kernel, routine
 from qregime.core.lanes import LANES, add, load, multiply_add, repeat, store, where_above
 from qregime.core.tableau import span
 
-# So many rows of `LANES` columns stay in a core's own cache.
-ROWS_AT_A_TIME = 1000
+# So many rows of `LANES` columns stay in a core's fastest cache.
+ROWS_AT_A_TIME = 112
 
 Small = NDArray[np.int32]
 
@@ -98,34 +98,41 @@ def sums_below(
     that it falls below, not once a quantile.
     """
     (n, draws), count, own = uniforms.shape, taus.size, features.shape[1]
-    width, most = offsets.shape[1], min(n, ROWS_AT_A_TIME)
+    # With many quantiles, longer batches keep several rows in each class.
+    width, most = offsets.shape[1], max(ROWS_AT_A_TIME, 10 * count)
+    batches, classes = -(-n // most), np.empty((most, draws), np.int32)
+    members = np.empty((batches, draws, most), np.int32)
+    ends = np.empty((batches, draws, count + 2), np.int32)
+    for b in range(batches):
+        _sort_rows(uniforms[b * most : (b + 1) * most], taus, classes, members[b], ends[b])
     sums = aligned_rows(count * draws * width // LANES).reshape(count, draws, width)
-    block, classes = aligned_rows(most), np.empty((most, draws), np.int32)
-    members, ends = np.empty((draws, most), np.int32), np.empty((draws, count + 2), np.int32)
-    for start in range(0, n, most):
-        size = min(most, n - start)
-        _sort_rows(uniforms[start : start + size], taus, classes, members, ends)
-        for first in range(0, width, LANES):
-            for j in range(size):
-                source, target = features[groups[start + j]], block[j]
+    block, by_class = aligned_rows(most), aligned_rows(draws * count).reshape(draws, count, LANES)
+    for first in range(0, width, LANES):
+        by_class.fill(0.0)
+        for b in range(batches):
+            for j in range(min(most, n - b * most)):
+                row = b * most + j
                 if first + LANES <= own:
-                    store(target, (0,), load(source, (first,)))
+                    store(block, (j, 0), load(features, (groups[row], first)))
                     continue
-                store(target, (0,), repeat(0.0))
+                store(block, (j, 0), repeat(0.0))
                 for c in range(first, own):
-                    target[c - first] = source[c]
+                    block[j, c - first] = features[groups[row], c]
                 for c in range(max(first, own), min(first + LANES, own + bases.shape[1])):
-                    target[c - first] = bases[start + j, c - own]
+                    block[j, c - first] = bases[row, c - own]
             for d in range(draws):
-                running = repeat(0.0)
+                i = np.uint64(0)
                 for k in range(count):
-                    total = load(sums, (k, d, first)) if start else repeat(0.0)
-                    for i in span(ends[d, k - 1] if k else 0, ends[d, k]):
-                        total = add(total, load(block, (members[d, i], 0)))
-                    if start + size == n:
-                        running = add(running, total)
-                        total = add(running, load(offsets, (k, first)))
-                    store(sums, (k, d, first), total)
+                    total, end = load(by_class, (d, k, 0)), np.uint64(ends[b, d, k])
+                    while i < end:
+                        total = add(total, load(block, (members[b, d, i], 0)))
+                        i += np.uint64(1)
+                    store(by_class, (d, k, 0), total)
+        for d in range(draws):
+            running = repeat(0.0)
+            for k in range(count):
+                running = add(running, load(by_class, (d, k, 0)))
+                store(sums, (k, d, first), add(running, load(offsets, (k, first))))
     return sums
 
 

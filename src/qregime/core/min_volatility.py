@@ -1,6 +1,6 @@
-"""The criterion by which minimum volatility chooses Wu and Zhou's kernel width (§3.4).
+"""The criteria by which minimum volatility chooses Wu and Zhou's block length and kernel width.
 
-The candidate widths are the innermost loop throughout, which vectorises.
+Candidate widths are the innermost loop throughout, which vectorises.
 """
 
 import math
@@ -31,6 +31,26 @@ def width_criterion(
         scales = 1 / (math.sqrt(2 * math.pi) * residuals.size * batch)
         _largest_deviations(floats(Z), heights, scales, *path, criterion[first : first + step])
     return criterion
+
+
+@kernel
+def block_criteria(sums: Floats, longest: int) -> Floats:
+    """Eq. 21's cumulated squared terms, as block lengths from 1 × starts.
+
+    ``sums`` holds the running sums of the centred gradients from zero, as columns × (n + 1).
+    """
+    n = sums.shape[1] - 1
+    criteria = np.zeros((longest, n - longest + 1))
+    for m in range(1, longest + 1):
+        squares, total = criteria[m - 1], 0.0
+        for c in range(sums.shape[0]):
+            ends = sums[c, m:]
+            for j in range(squares.size):
+                squares[j] += (ends[j] - sums[c, j]) ** 2
+        for j in range(squares.size):
+            total += squares[j]
+            squares[j] = total / (m * (n - m + 1))
+    return criteria
 
 
 @routine

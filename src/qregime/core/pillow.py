@@ -8,8 +8,7 @@ import numpy as np
 
 from qregime.core.arrays import Floats, floats
 from qregime.core.running_sums import walk_bridge
-from qregime.core.streams import draw_in_chunks
-from qregime.core.variates import fill_normals
+from qregime.core.variates import Stream, draw_from_streams, fill_normals
 
 TIME_STEPS = 100
 # Enough for every number of lags in a screen of many series.
@@ -75,13 +74,13 @@ def _simulated(
         norms /= (times * (1 - times))[:, None, None]
         return np.asarray(norms.max(axis=0))
 
-    def simulate(generator: np.random.Generator, count: int) -> Floats:
-        fill_normals(generator, paths := np.empty((times.size, quantiles.size, p, count)))
+    def simulate(stream: Stream, count: int) -> Floats:
+        fill_normals(stream, paths := np.empty((times.size, quantiles.size, p, count)))
         walk_bridge(paths.reshape(1, times.size, -1), times)
         walk_bridge(paths.reshape(times.size, quantiles.size, -1), quantiles)
         return np.stack([measure(functional, paths) for functional in functionals])
 
-    rising = draw_in_chunks(simulate, draws, seed, 4e-9 * TIME_STEPS * quantiles.size * p)
+    rising = draw_from_streams(simulate, draws, seed, 4e-9 * TIME_STEPS * quantiles.size * p)
     return rising[:, np.argsort(np.argsort(taus))]
 
 

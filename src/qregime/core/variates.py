@@ -1,7 +1,8 @@
 """Uniform and normal numbers of an SFC64 generator: numpy's own, made several times as fast.
 
 Most of a simulated test's time would otherwise go to numpy, which calls through a pointer for
-each random word, and branches on each normal's sign, which no processor can predict.
+each random word, branches on each normal's sign, which no processor can predict, and takes as
+long to seed a generator as to draw thousands of numbers from it.
 """
 
 import math
@@ -10,33 +11,84 @@ from typing import Any
 
 import numpy as np
 from numba.np.random import distributions as ziggurat
+from numpy.typing import NDArray
 
 from qregime.core.arrays import Floats
-from qregime.core.jit import kernel, routine
+from qregime.core.jit import inlined, kernel, routine
+from qregime.core.streams import DRAWS_PER_CHUNK, join_chunks
 
-# Four unsigned words.
+# A generator is four unsigned words: in an array between calls, and in registers during one.
+Stream = NDArray[np.uint64]
 State = tuple[Any, Any, Any, Any]
 
-_LIMITS, _WIDTHS, _HEIGHTS = ziggurat.ki_double, ziggurat.wi_double, ziggurat.fi_double
+# A word's lowest eight bits pick a layer of the ziggurat, and the ninth its sign.
+_LIMITS = np.tile(ziggurat.ki_double, 2).astype(np.int64)
+_WIDTHS, _HEIGHTS = np.append(ziggurat.wi_double, -ziggurat.wi_double), ziggurat.fi_double
 _TAIL, _PER_TAIL = ziggurat.ziggurat_nor_r, ziggurat.ziggurat_nor_inv_r
 
+# The constants of numpy's SeedSequence, whose hashes of 32 bits take entropy in and give it out.
+_FIRST_IN, _STEP_IN, _FIRST_OUT, _STEP_OUT = 0x43B0D7E5, 0x931E8875, 0x8B51F9DD, 0x58F38DED
+_MIX_OLD, _MIX_NEW, _LOW_BITS = 0xCA01F9DD, 0x4973F715, 2**32 - 1
 
-def fill_uniforms(generator: np.random.Generator, out: Floats) -> None:
+
+def draw_from_streams(
+    simulate: Callable[[Stream, int], Floats], draws: int, seed: int, seconds_per_draw: float
+) -> Floats:
+    """`draw_in_chunks`, with each chunk's generator in the form that the kernels below take."""
+    # The hash's key has moved on four times for each word of the seed, which has at least four.
+    key = _FIRST_IN * pow(_STEP_IN, 4 * max(math.ceil(seed.bit_length() / 32), 4), 2**32)
+    streams = np.empty((math.ceil(draws / DRAWS_PER_CHUNK), 4), np.uint64)
+    _spawn(np.array(np.random.SeedSequence(seed).pool, np.int64), key & _LOW_BITS, streams)
+    return join_chunks(lambda k, count: simulate(streams[k], count), draws, seconds_per_draw)
+
+
+def fill_uniforms(stream: Stream, out: Floats) -> None:
     """``generator.random(out=out)``, for a C-ordered array."""
-    _fill(_uniforms, generator, out)
+    _uniforms(stream, _flat(out))
 
 
-def fill_normals(generator: np.random.Generator, out: Floats) -> None:
+def fill_normals(stream: Stream, out: Floats) -> None:
     """``generator.standard_normal(out=out)``, for a C-ordered array."""
-    _fill(_normals, generator, out)
+    _normals(stream, _flat(out))
 
 
-def _fill(fill: Callable[[Any, Floats], None], generator: np.random.Generator, out: Floats) -> None:
-    state = generator.bit_generator.state
-    if state["bit_generator"] != "SFC64" or not out.flags.c_contiguous:
-        raise TypeError("This needs a generator from draw_in_chunks, and a C-ordered array.")
-    fill(state["state"]["state"], out.reshape(-1))
-    generator.bit_generator.state = state
+def _flat(out: Floats) -> Floats:
+    if not out.flags.c_contiguous:
+        raise TypeError("Only a C-ordered array can be filled in place.")
+    return out.reshape(-1)
+
+
+@routine
+def _fold(value: int) -> int:
+    value &= _LOW_BITS
+    return value ^ (value >> 16)
+
+
+@routine
+def _hash(value: int, key: int, step: int) -> tuple[int, int]:
+    """The hash, and the next key."""
+    after = (key * step) & _LOW_BITS
+    return _fold((value ^ key) * after), after
+
+
+@kernel
+def _spawn(pool: Any, first_key: int, streams: Stream) -> None:
+    """Row k becomes the state of ``SFC64(SeedSequence(seed, spawn_key=(k,)))``."""
+    mixed = np.empty(4, np.int64)
+    for k in range(streams.shape[0]):
+        key = first_key
+        for i in range(4):
+            entropy, key = _hash(k, key, _STEP_IN)
+            mixed[i] = _fold(_MIX_OLD * pool[i] - _MIX_NEW * entropy)
+        key, own = _FIRST_OUT, streams[k]
+        for i in range(3):
+            low, key = _hash(mixed[2 * i % 4], key, _STEP_OUT)
+            high, key = _hash(mixed[2 * i % 4 + 1], key, _STEP_OUT)
+            own[i] = low | (high << 32)
+        state = own[0], own[1], own[2], np.uint64(1)
+        for _ in range(12):
+            state = _next_word(state)[1]
+        own[0], own[1], own[2], own[3] = state
 
 
 @routine
@@ -54,28 +106,8 @@ def _next_uniform(state: State) -> tuple[float, State]:
     return ((word >> 11) & (2**53 - 1)) * 2.0**-53, state
 
 
-@routine
-def _point(word: int) -> tuple[float, bool]:
-    """The point of the ziggurat that a word picks, and whether it is surely under the curve."""
-    layer, position = word & 0xFF, (word >> 9) & (2**52 - 1)
-    value = (position * (1 - ((word >> 7) & 2))) * _WIDTHS[layer]
-    return value, position < np.int64(_LIMITS[layer])
-
-
-@routine
-def _next_normal(state: State) -> tuple[float, State]:
-    """Marsaglia and Tsang's (2000) ziggurat, with the layers and the use of bits of numpy."""
-    while True:
-        word, state = _next_word(state)
-        (value, is_inside), layer = _point(word), word & 0xFF
-        if is_inside:
-            return value, state
-        if layer == 0:
-            break
-        share, state = _next_uniform(state)
-        height = (_HEIGHTS[layer - 1] - _HEIGHTS[layer]) * share + _HEIGHTS[layer]
-        if height < math.exp(-0.5 * value * value):
-            return value, state
+@inlined
+def _next_in_tail(word: int, state: State) -> tuple[float, State]:
     while True:
         first, state = _next_uniform(state)
         second, state = _next_uniform(state)
@@ -86,7 +118,7 @@ def _next_normal(state: State) -> tuple[float, State]:
 
 
 @kernel
-def _uniforms(words: Any, out: Floats) -> None:
+def _uniforms(words: Stream, out: Floats) -> None:
     state = words[0], words[1], words[2], words[3]
     for i in range(out.size):
         out[i], state = _next_uniform(state)
@@ -94,11 +126,23 @@ def _uniforms(words: Any, out: Floats) -> None:
 
 
 @kernel
-def _normals(words: Any, out: Floats) -> None:
-    state = words[0], words[1], words[2], words[3]
-    for i in range(out.size):
-        # The common case is spelt out, as a call would pass the state through memory.
-        word, after = _next_word(state)
-        value, is_inside = _point(word)
-        out[i], state = (value, after) if is_inside else _next_normal(state)
+def _normals(words: Stream, out: Floats) -> None:
+    """Marsaglia and Tsang's (2000) ziggurat, with the layers and the use of bits of numpy."""
+    state, i = (words[0], words[1], words[2], words[3]), np.uint64(0)
+    while i < np.uint64(out.size):
+        word, state = _next_word(state)
+        signed_layer, position = word & 0x1FF, (word >> 9) & (2**52 - 1)
+        out[i] = value = position * _WIDTHS[signed_layer]
+        if position < _LIMITS[signed_layer]:
+            i += np.uint64(1)
+            continue
+        layer = word & 0xFF
+        if layer > 0:
+            share, state = _next_uniform(state)
+            height = (_HEIGHTS[layer - 1] - _HEIGHTS[layer]) * share + _HEIGHTS[layer]
+            # A point above the curve is written over by the next.
+            i += np.uint64(height < math.exp(-0.5 * value * value))
+        else:
+            out[i], state = _next_in_tail(word, state)
+            i += np.uint64(1)
     words[0], words[1], words[2], words[3] = state

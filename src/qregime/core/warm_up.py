@@ -38,10 +38,12 @@ GROUPS: list[dict[Any, tuple[Any, ...]]] = [
         feature_sums.window_norms: (F1, F2, F2, float64, F2, I1),
         fit_checks.find_faint: (F2, int64, F1, I1, I1, F3, F2, B2, B1),
         fit_checks.measure_fits: (F2, F1, F2, float64, F1, F2),
+        min_volatility.block_criteria: (F2, int64),
         min_volatility._largest_deviations: (F2, F2, F1, F2, F2, float64, boolean, F1),
         running_sums.split_grams: (F1, F2, I1, F3, float64, F4),
         running_sums.walk_bridge: (F3, F1),
         variates._normals: (uint64[::1], F1),
+        variates._spawn: (I1, int64, uint64[:, ::1]),
         variates._uniforms: (uint64[::1], F1),
     },
 ]

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from qregime.constants import SIGNIFICANCE
 from qregime.core.arrays import Floats, floats
@@ -17,7 +17,7 @@ from qregime.core.density import (
 )
 from qregime.core.inputs import Data, Regression, check_count
 from qregime.core.linalg import inverses, whiten
-from qregime.core.min_volatility import width_criterion
+from qregime.core.min_volatility import block_criteria, width_criterion
 from qregime.core.ties import sign_scores, tie_notes
 from qregime.errors import UnsuitableDataError
 from qregime.inference.block_length import plug_in_blocks
@@ -145,31 +145,31 @@ def _linear_maps(sandwiches: Floats, method: str) -> tuple[Floats, Floats]:
 
 def _least_volatile(paths: Floats) -> int:
     """The candidate (first axis) whose neighbourhood has the least maximal standard deviation."""
-    width = 2 * NEIGHBOURS + 1
     if paths.ndim == 1:
-        volatility = sliding_window_view(paths, width).var(axis=-1)
+        starts = np.arange(paths.size - 2 * NEIGHBOURS)[:, None]
+        volatility = paths[starts + np.arange(2 * NEIGHBOURS + 1)].var(axis=-1)
     else:
-        # Each row averages one neighbourhood.
-        count = len(paths)
-        windows = (np.tri(count, k=width - 1) - np.tri(count, k=-1))[: count - width + 1] / width
+        windows = _neighbourhood_means(len(paths))
         volatility = (windows @ paths**2 - (windows @ paths) ** 2).max(axis=1)
     # Candidates that cannot be computed are NaN.
     volatility[np.isnan(volatility)] = np.inf
     return NEIGHBOURS + int((volatility <= volatility.min() * (1 + 1e-6) + 1e-300).argmax())
 
 
+@lru_cache(maxsize=8)
+def _neighbourhood_means(count: int) -> Floats:
+    """Each row averages one neighbourhood of ``count`` candidates."""
+    width = 2 * NEIGHBOURS + 1
+    return (np.tri(count, k=width - 1) - np.tri(count, k=-1))[: count - width + 1] / width
+
+
 def least_volatile_block_length(gradients: Floats) -> int:
     """Choose m from 4 to √n by the cumulated squared terms of eq. 21 (after Zhou, 2013)."""
     n = len(gradients)
-    lengths = range(1, max(math.isqrt(n), NEIGHBOURS + 1) + NEIGHBOURS + 1)
+    longest = max(math.isqrt(n), NEIGHBOURS + 1) + NEIGHBOURS
     sums = np.zeros((gradients.shape[1], n + 1))
     np.cumsum((gradients - gradients.mean(axis=0)).T, axis=1, out=sums[:, 1:])
-    starts, m = n - lengths[-1] + 1, np.array(lengths)[:, None]
-    squares = np.zeros((len(lengths), starts))
-    for own in sums:
-        blocks = sliding_window_view(own[1:], starts) - own[:starts]
-        squares += np.square(blocks, out=blocks)
-    return lengths[_least_volatile(np.cumsum(squares, axis=1) / (m * (n - m + 1)))]
+    return 1 + _least_volatile(block_criteria(sums, longest))
 
 
 def _least_volatile_width(

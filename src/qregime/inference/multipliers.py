@@ -8,8 +8,7 @@ import numpy as np
 from qregime.core.arrays import Floats, Ints, floats, ints
 from qregime.core.draw_sums import aligned_rows, quadratic_paths, whole_lanes
 from qregime.core.lanes import LANES
-from qregime.core.streams import draw_in_chunks
-from qregime.core.variates import fill_normals, fill_uniforms
+from qregime.core.variates import Stream, draw_from_streams, fill_normals, fill_uniforms
 
 
 @dataclass(frozen=True)
@@ -43,13 +42,13 @@ def simulate_paths(
     in_order, run = np.arange(n), pool or len(forms)
     rows = [in_order if form.rows is None else ints(form.rows) for form in forms]
 
-    def simulate(generator: np.random.Generator, count: int) -> Floats:
+    def simulate(stream: Stream, count: int) -> Floats:
         width = whole_lanes(count)
         multipliers = aligned_rows(n * width // LANES).reshape(n, width)
         if width == count:
-            fill(generator, multipliers)
+            fill(stream, multipliers)
         else:
-            fill(generator, drawn := np.empty((n, count)))
+            fill(stream, drawn := np.empty((n, count)))
             multipliers[:, :count], multipliers[:, count:] = drawn, 0.0
         out = np.empty((len(forms) // run, run + bool(pool), 2, width))
         for first, own in zip(range(0, len(forms), run), out, strict=True):
@@ -62,7 +61,7 @@ def simulate_paths(
         return out.reshape(-1, 2, width)[..., :count].swapaxes(0, 1)
 
     work = sum(form.terms.size + form.on_partial.size for form in forms)
-    largest, summed = draw_in_chunks(simulate, draws, seed, 3e-9 * n + 1.5e-10 * work)
+    largest, summed = draw_from_streams(simulate, draws, seed, 3e-9 * n + 1.5e-10 * work)
     return largest, summed
 
 

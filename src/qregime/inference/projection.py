@@ -9,9 +9,8 @@ from qregime.core.density import gaussian_densities, residual_bandwidths
 from qregime.core.draw_sums import sums_below, whole_lanes
 from qregime.core.linalg import inverses, whiten
 from qregime.core.solver import Problem
-from qregime.core.streams import draw_in_chunks
 from qregime.core.ties import sign_scores
-from qregime.core.variates import fill_uniforms
+from qregime.core.variates import Stream, draw_from_streams, fill_uniforms
 from qregime.errors import UnsuitableDataError
 from qregime.inference.features import Features
 
@@ -55,8 +54,8 @@ def projected_statistics(
     offsets = np.zeros((taus.size, whole_lanes(totals.size)))
     offsets[:, : totals.size] = -taus[rising, None] * totals
 
-    def simulate(generator: np.random.Generator, count: int) -> Floats:
-        fill_uniforms(generator, uniforms := np.empty((n, count)))
+    def simulate(stream: Stream, count: int) -> Floats:
+        fill_uniforms(stream, uniforms := np.empty((n, count)))
         sums = sums_below(features.values, features.groups, bases, uniforms, taus[rising], offsets)
         norms, projected = np.empty((taus.size, count)), np.empty((count, width))
         for k, own in zip(rising, sums, strict=True):
@@ -67,4 +66,4 @@ def projected_statistics(
             norms[k] = np.einsum("dr,dr->d", projected, projected)
         return norms / n
 
-    return statistics, draw_in_chunks(simulate, draws, seed, 1e-10 * n * (50 + width)), widths
+    return statistics, draw_from_streams(simulate, draws, seed, 1e-10 * n * (50 + width)), widths
