@@ -233,7 +233,7 @@ def local_quantile_regression(
     centre, scale = float(np.median(response)), float(robust_scale(response)) or 1.0
     rows = np.argsort(regressors[:, 0], kind="stable")
     scaled_y, sorted_x = floats((response[rows] - centre) / scale), regressors[rows]
-    # A point that repeats is fitted once. Sorted points also make the best warm starts.
+    # A point that repeats is fitted once. Each fit starts from the last, so near ones are quick.
     centres, repeats = distinct_rows(points)
     factors = term_factors(d, order)
     shapes = widths / widths[:, :1]

@@ -1,6 +1,7 @@
 """What a local polynomial fit settles first: its points, terms, bandwidths and neighbours."""
 
 import itertools
+import math
 
 import numpy as np
 
@@ -54,8 +55,12 @@ def given_bandwidths(bandwidth: Data, taus: Floats, regressors: int) -> Floats:
 
 
 def distinct_rows(points: Floats) -> tuple[Floats, Ints]:
-    if points.shape[1] > 1:
-        rows, inverse = np.unique(points, axis=0, return_inverse=True)
-        return rows, inverse.ravel()
-    values, inverse = np.unique(points[:, 0], return_inverse=True)
-    return values[:, None], inverse
+    """The distinct points, each near the one before it, and every point's place among them."""
+    if points.shape[1] == 1:
+        values, inverse = np.unique(points[:, 0], return_inverse=True)
+        return values[:, None], inverse
+    rows, inverse = np.unique(points, axis=0, return_inverse=True)
+    # Cut the first coordinate into strips, and go up and down them by the second.
+    strips = np.arange(len(rows)) // math.isqrt(2 * len(rows))
+    order = np.lexsort((np.where(strips % 2, -rows[:, 1], rows[:, 1]), strips))
+    return rows[order], np.argsort(order)[inverse.ravel()]
