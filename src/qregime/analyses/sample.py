@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -47,6 +48,11 @@ class Sample:
         return pd.concat(terms, axis=1) if terms else None
 
     def design(self) -> tuple[pd.Series, pd.DataFrame]:
+        y, X = self._design
+        return y.copy(), X.copy()
+
+    @cached_property
+    def _design(self) -> tuple[pd.Series, pd.DataFrame]:
         # The rows that gaps cost are in the sample's notes.
         with warnings.catch_warnings(action="ignore", category=QRegimeWarning):
             return qregime.lagged(self.frame[self.y], self.lags, self.exog())
@@ -68,5 +74,7 @@ class Sample:
         """Those columns of the design."""
         _, X = self.design()
         if unknown := [name for name in names if name not in X]:
-            raise InputError(f"There is no regressor {unknown[0]!r}. {suggest(unknown[0], X)}")
+            raise InputError(
+                f"There is no regressor {unknown[0]!r}. {suggest(unknown[0], X.columns)}"
+            )
         return X[list(names)]

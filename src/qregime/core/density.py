@@ -46,7 +46,7 @@ def robust_scale(values: Floats) -> Floats:
     n = values.shape[-1]
     positions = 0.25 * (n - 1), 0.75 * (n - 1)
     ranks = [min(int(position) + k, n - 1) for position in positions for k in (0, 1)]
-    ordered, quartiles = np.partition(values, ranks, axis=-1), []
+    ordered, quartiles = np.sort(values, axis=-1), []
     for position, first, second in zip(positions, ranks[::2], ranks[1::2], strict=True):
         below, above = ordered[..., first], ordered[..., second]
         quartiles.append(below + position % 1 * (above - below))

@@ -130,10 +130,10 @@ def as_taus(taus: Quantiles) -> Floats:
     array = np.atleast_1d(as_numbers(taus, "taus")).copy()
     if array.ndim != 1 or array.size == 0:
         raise InputError("taus must be a quantile or a non-empty list of quantiles.")
-    outside = ~((array > 0) & (array < 1))
-    if outside.any():
-        raise InputError(f"Each tau must lie strictly between 0 and 1, not {array[outside][0]:g}.")
-    if len(set(array.tolist())) < array.size:
+    listed = array.tolist()
+    if outside := [tau for tau in listed if not 0 < tau < 1]:
+        raise InputError(f"Each tau must lie strictly between 0 and 1, not {outside[0]:g}.")
+    if len(set(listed)) < array.size:
         raise InputError("taus lists a quantile twice; give each once.")
     return array
 

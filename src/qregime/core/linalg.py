@@ -11,7 +11,7 @@ SINGULAR = 1e-10
 def whiten(X: Floats) -> tuple[Floats, Floats]:
     """Q with Q'Q = I and upper triangular R with a positive diagonal, such that X = QR."""
     Q, R = np.linalg.qr(X)
-    signs = np.where(np.diag(R) < 0, -1.0, 1.0)
+    signs = np.where(R.diagonal() < 0, -1.0, 1.0)
     return np.ascontiguousarray(Q * signs), R * signs[:, None]
 
 
@@ -28,7 +28,7 @@ def inverse_roots(matrices: Floats) -> tuple[Floats, Flags]:
     for each small matrix.
     """
     p = matrices.shape[-1]
-    work = np.moveaxis(matrices, (-2, -1), (0, 1)).copy()
+    work = matrices.transpose(-2, -1, *range(matrices.ndim - 2)).copy()
     floor = SINGULAR * np.einsum("ii...->...", work)
     roots, regular = np.zeros_like(work), floor > 0
     for k in range(p):
@@ -40,7 +40,7 @@ def inverse_roots(matrices: Floats) -> tuple[Floats, Flags]:
         column = work[k + 1 :, k] * scale
         roots[k + 1 :] -= column[:, None] * roots[k]
         work[k + 1 :, k + 1 :] -= column[:, None] * column
-    return np.ascontiguousarray(np.moveaxis(roots * regular, (0, 1), (-2, -1))), regular
+    return np.ascontiguousarray((roots * regular).transpose(*range(2, work.ndim), 0, 1)), regular
 
 
 def inverses(matrices: Floats) -> tuple[Floats, Flags]:

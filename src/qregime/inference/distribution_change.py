@@ -137,8 +137,9 @@ def distribution_change_test(
         settings["block_length"] = length = check_count(length, "block_length", 1, n // 2)
         settings["variance_correction"] = correction
         largest, mean_square = _block_draws(scores * math.sqrt(correction), length, draws, seed)
+    process = Process(np.abs(paths), fit.index, "date")
     parts = {
-        "ks": (np.abs(paths).max(axis=1), largest, "max"),
+        "ks": (process.values.max(axis=1), largest, "max"),
         "cvm": ((paths**2).mean(axis=1), mean_square, "mean"),
     }
     results = {
@@ -151,7 +152,7 @@ def distribution_change_test(
             n=n,
             taus=quantiles,
             settings={"functional": name, **settings, "draws": draws, "seed": seed},
-            process=Process(np.abs(paths), fit.index, "date"),
+            process=process,
         )
         for name, (statistics, null, joint) in parts.items()
     }

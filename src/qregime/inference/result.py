@@ -142,8 +142,8 @@ def simulated_result(
 
     The joint statistic is their ``max`` or ``mean``. A test without quantiles passes one row.
     """
-    statistics = np.append(statistics, getattr(statistics, joint)())
-    draws = np.vstack([draws, getattr(draws, joint)(axis=0)])
+    statistics = np.concatenate([statistics, getattr(statistics, joint)(keepdims=True)])
+    draws = np.concatenate([draws, getattr(draws, joint)(axis=0, keepdims=True)])
     pvalues = simulated_pvalues(statistics, draws)
     critical = simulated_critical_values(draws, plus_one)
     count = description["taus"].size
