@@ -1,10 +1,12 @@
 """The kernels behind the draws of the threshold, CUSUM and specification tests."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from qregime.core.arrays import Floats, Ints
-from qregime.core.jit import kernel, routine
+from qregime.core.jit import inlined, kernel, routine
 from qregime.core.lanes import LANES, add, load, multiply_add, repeat, store, where_above
 from qregime.core.tableau import span
 
@@ -25,6 +27,11 @@ def aligned_rows(rows: int) -> Floats:
     room = np.empty(rows * LANES + 8)
     first = np.int64(-np.int64(room.ctypes.data) % 64) // 8
     return room[first : first + rows * LANES].reshape(rows, LANES)
+
+
+@inlined
+def _marks(drawn: Any, tau: float) -> Any:
+    return where_above(drawn, repeat(tau), repeat(tau), repeat(tau - 1.0)) if tau > 0.0 else drawn
 
 
 @kernel
@@ -48,36 +55,39 @@ def quadratic_paths(
     τ − 1(U ≤ τ). Unless ``pooled`` is empty, the value at each g is added to its row g.
     """
     n, width = terms.shape
-    totals, sums, zero = aligned_rows(width), aligned_rows(width), repeat(0.0)
+    # If the sums at all cuts fit in the cache, the pass that finds the totals keeps them too.
+    kept = cuts.size if cuts.size * width <= ROWS_AT_A_TIME else 0
+    totals, sums, zero = aligned_rows(width), aligned_rows(max(kept, 1) * width), repeat(0.0)
     for first in range(0, multipliers.shape[1], LANES):
         # Two sums at a time stay in registers.
         for c in range(0, width, 2):
-            one, other, after = zero, zero, min(c + 1, width - 1)
-            for row in span(0, n):
-                marks = load(multipliers, (rows[row], first))
-                if tau > 0.0:
-                    marks = where_above(marks, repeat(tau), repeat(tau), repeat(tau - 1.0))
-                one = multiply_add(repeat(terms[row, c]), marks, one)
-                other = multiply_add(repeat(terms[row, after]), marks, other)
-            store(totals, (c, 0), one)
-            store(totals, (after, 0), other)
-        sums[:] = 0.0
-        top, total, done = zero, zero, 0
-        for g in span(0, cuts.size):
-            for row in span(done, cuts[g]):
-                marks = load(multipliers, (rows[row], first))
-                if tau > 0.0:
-                    marks = where_above(marks, repeat(tau), repeat(tau), repeat(tau - 1.0))
+            one, other, after, done = zero, zero, min(c + 1, width - 1), 0
+            for g in range(kept + 1):
+                stop = max(done, cuts[g]) if g < kept else n
+                for row in span(done, stop):
+                    marks = _marks(load(multipliers, (rows[row], first)), tau)
+                    one = multiply_add(repeat(terms[row, c]), marks, one)
+                    other = multiply_add(repeat(terms[row, after]), marks, other)
+                target, place, done = (sums, g * width, stop) if g < kept else (totals, 0, stop)
+                store(target, (place + c, 0), one)
+                store(target, (place + after, 0), other)
+        if not kept:
+            sums[:] = 0.0
+        top, total, done = zero, zero, n if kept else 0
+        for g in range(cuts.size):
+            for row in span(done, max(done, cuts[g])):
+                marks = _marks(load(multipliers, (rows[row], first)), tau)
                 for c in range(width):
                     term = repeat(terms[row, c])
                     store(sums, (c, 0), multiply_add(term, marks, load(sums, (c, 0))))
-            done, form = max(done, cuts[g]), zero
+            done, form, place = max(done, cuts[g]), zero, g * width if kept else 0
             for r in span(0, on_partial.shape[1]):
                 entry = zero
                 for c in range(width):
                     # Most of the matrices A are triangular.
                     if on_partial[g, r, c] != 0.0:
-                        entry = multiply_add(repeat(on_partial[g, r, c]), load(sums, (c, 0)), entry)
+                        partial = load(sums, (place + c, 0))
+                        entry = multiply_add(repeat(on_partial[g, r, c]), partial, entry)
                     entry = multiply_add(repeat(on_total[g, r, c]), load(totals, (c, 0)), entry)
                 form = multiply_add(entry, entry, form)
             top, total = where_above(form, top, form, top), add(total, form)
@@ -85,6 +95,31 @@ def quadratic_paths(
                 store(pooled, (g, first), add(load(pooled, (g, first)), form))
         store(largest, (first,), top)
         store(summed, (first,), total)
+
+
+@kernel
+def bridge_paths(terms: Floats, shares: Floats, multipliers: Floats) -> Floats:
+    """The maximum and the sum over dates j of (S(j) − shares[j]·S(n))², as 2 × paths × draws.
+
+    This is `quadratic_paths` for each row of ``terms`` alone. They belong to the last dates.
+    """
+    (paths, count), zero = terms.shape, repeat(0.0)
+    out, idle = np.empty((2, paths, multipliers.shape[1])), shares.size - count
+    for first in range(0, multipliers.shape[1], LANES):
+        for k in range(paths):
+            last = running = top = total = zero
+            for row in range(count):
+                last = multiply_add(repeat(terms[k, row]), load(multipliers, (row, first)), last)
+            for j in range(shares.size):
+                if j >= idle:
+                    marks = load(multipliers, (j - idle, first))
+                    running = multiply_add(repeat(terms[k, j - idle]), marks, running)
+                gap = multiply_add(repeat(-shares[j]), last, running)
+                square = multiply_add(gap, gap, zero)
+                top, total = where_above(square, top, square, top), add(total, square)
+            store(out, (0, k, first), top)
+            store(out, (1, k, first), total)
+    return out
 
 
 @kernel

@@ -60,6 +60,7 @@ def window_norms(
     size, width = n - windows + 1, features.shape[1]
     norms, running = np.empty(windows), np.zeros(width)
     scores, residuals, row_sizes = np.zeros(n), np.empty(n), np.zeros(n)
+    fresh, changed = np.empty(n), np.empty(size + 1, np.int64)
     for c in range(p):
         for j in range(n):
             row_sizes[j] += abs(regressors[c, j])
@@ -73,13 +74,18 @@ def window_norms(
             for j in span(start, start + size):
                 residuals[j] -= entry * regressors[c, j]
         zero = ZERO_TOLERANCE * (1.0 + largest)
-        for row in range(max(start - 1, 0), start + size):
-            score = tau - (residuals[row] <= zero * row_sizes[row]) if row >= start else 0.0
-            if score != scores[row]:
-                change, group = score - scores[row], groups[row]
-                scores[row] = score
-                for c in range(width):
-                    running[c] += change * features[group, c]
+        # Listing the changes first spares the processor a guess at each row.
+        changed[0], count = start - 1, min(start, 1)
+        for j in span(start, start + size):
+            fresh[j] = tau - (residuals[j] <= zero * row_sizes[j])
+        for j in span(start, start + size):
+            changed[np.uint64(count)] = j
+            count += fresh[j] != scores[j]
+        for row in changed[:count]:
+            score = fresh[row] if row >= start else 0.0
+            change, group, scores[row] = score - scores[row], groups[row], score
+            for c in range(width):
+                running[c] += change * features[group, c]
         total = 0.0
         for c in range(width):
             total += running[c] * running[c]

@@ -32,6 +32,7 @@ GROUPS: list[dict[Any, tuple[Any, ...]]] = [
     {
         conditioning.condition: (F1, F2, F1, int64, F2, F2, F1),
         draw_sums.aligned_rows: (int64,),
+        draw_sums.bridge_paths: (F2, F1, F2),
         draw_sums.quadratic_paths: (F2, I1, F3, F3, F2, I1, float64, F1, F1, F2),
         draw_sums.sums_below: (F2, I1, F2, F2, F1, F2),
         feature_sums.gaussian_features: (F2, float64, F2),

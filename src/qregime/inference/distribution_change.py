@@ -25,7 +25,7 @@ from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
 from qregime.errors import InputError
 from qregime.inference.block_length import plug_in_blocks
-from qregime.inference.multipliers import PathForm, block_sums, simulate_paths
+from qregime.inference.multipliers import block_sums, simulate_bridges
 from qregime.inference.result import Process, TestResult, simulated_result, with_related
 from qregime.models.local_polynomial import LocalFit, local_quantile_regression
 
@@ -176,10 +176,6 @@ def _residuals_of(fit: LocalFit, y: Data, x: Data, taus: Floats) -> Floats:
 def _block_draws(scores: Floats, length: int, draws: int, seed: int) -> tuple[Floats, Floats]:
     """§3.3: at date j, the blocks that have ended, each times a N(0, 1/l) multiplier."""
     n = scores.shape[1]
-    dates = np.arange(1, n + 1)
-    cuts, ones = np.maximum(dates - length + 1, 0), np.ones((n, 1, 1))
-    centring = -dates[:, None, None] / n
     terms = floats(block_sums(scores.T, length).T / math.sqrt(n * length))
-    forms = [PathForm(own[:, None], cuts, ones, centring) for own in terms]
-    largest, summed = simulate_paths(forms, draws, seed)
+    largest, summed = simulate_bridges(terms, n, draws, seed)
     return np.sqrt(largest), summed / n

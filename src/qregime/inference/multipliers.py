@@ -1,12 +1,12 @@
 """Draws of quadratic forms in running sums, with one set of multipliers for all quantiles."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from qregime.core.arrays import Floats, Ints, floats, ints
-from qregime.core.draw_sums import aligned_rows, quadratic_paths, whole_lanes
+from qregime.core.draw_sums import aligned_rows, bridge_paths, quadratic_paths, whole_lanes
 from qregime.core.lanes import LANES
 from qregime.core.variates import Stream, draw_from_streams, fill_normals, fill_uniforms
 
@@ -43,13 +43,8 @@ def simulate_paths(
     rows = [in_order if form.rows is None else ints(form.rows) for form in forms]
 
     def simulate(stream: Stream, count: int) -> Floats:
-        width = whole_lanes(count)
-        multipliers = aligned_rows(n * width // LANES).reshape(n, width)
-        if width == count:
-            fill(stream, multipliers)
-        else:
-            fill(stream, drawn := np.empty((n, count)))
-            multipliers[:, :count], multipliers[:, count:] = drawn, 0.0
+        multipliers = _multipliers(fill, stream, n, count)
+        width = multipliers.shape[1]
         out = np.empty((len(forms) // run, run + bool(pool), 2, width))
         for first, own in zip(range(0, len(forms), run), out, strict=True):
             pooled = np.zeros((forms[first].cuts.size if pool else 0, width))
@@ -63,6 +58,32 @@ def simulate_paths(
     work = sum(form.terms.size + form.on_partial.size for form in forms)
     largest, summed = draw_from_streams(simulate, draws, seed, 3e-9 * n + 1.5e-10 * work)
     return largest, summed
+
+
+def simulate_bridges(terms: Floats, n: int, draws: int, seed: int) -> tuple[Floats, Floats]:
+    """`bridge_paths` over n dates, with normal multipliers; both results are paths × draws."""
+    shares = np.arange(1, n + 1) / n
+
+    def simulate(stream: Stream, count: int) -> Floats:
+        multipliers = _multipliers(fill_normals, stream, terms.shape[1], count)
+        return bridge_paths(terms, shares, multipliers)[..., :count]
+
+    largest, summed = draw_from_streams(simulate, draws, seed, 3e-9 * n + 3e-10 * terms.size)
+    return largest, summed
+
+
+def _multipliers(
+    fill: Callable[[Stream, Floats], None], stream: Stream, n: int, count: int
+) -> Floats:
+    """Rows × draws, with zeros after the draws up to a multiple of `LANES`."""
+    width = whole_lanes(count)
+    multipliers = aligned_rows(n * width // LANES).reshape(n, width)
+    if width == count:
+        fill(stream, multipliers)
+    else:
+        fill(stream, drawn := np.empty((n, count)))
+        multipliers[:, :count], multipliers[:, count:] = drawn, 0.0
+    return multipliers
 
 
 def block_sums(values: Floats, length: int) -> Floats:
