@@ -21,7 +21,10 @@ _inherited: list[Any] = []
 def in_processes(
     function: Callable[[Item], Value], items: Iterable[Item], workers: int
 ) -> Iterator[Value]:
-    """``function`` of each item, in order. It runs in this process wherever forking is unsafe."""
+    """``function`` of each item, in order. It runs in this process wherever forking is unsafe.
+
+    The function must not call Typst, which in a child would wait for its parent's threads.
+    """
     pieces = list(items)
     workers = min(workers, len(pieces))
     if workers < 2 or not _can_fork():

@@ -155,6 +155,9 @@ def check_sample_size(rows: int, coefficients: int, taus: Floats | None = None) 
             )
 
 
+CROSSING = "The fitted quantiles cross"
+
+
 def crossing_notes(fitted: Floats, taus: Floats, usual: float = USUAL_CROSSING) -> tuple[str, ...]:
     """A note if ``fitted`` (quantiles × rows) falls as τ rises; a caution too above ``usual``."""
     steps = np.diff(fitted[np.argsort(taus)], axis=0)
@@ -163,7 +166,7 @@ def crossing_notes(fitted: Floats, taus: Floats, usual: float = USUAL_CROSSING) 
     if not crossed:
         return ()
     note = (
-        f"The fitted quantiles cross at {crossed} of {rows} rows, where a higher quantile lies "
+        f"{CROSSING} at {crossed} of {rows} rows, where a higher quantile lies "
         "below a lower one. Sort them before you read them as a distribution."
     )
     if crossed > usual * rows:

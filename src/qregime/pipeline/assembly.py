@@ -19,7 +19,6 @@ from qregime.pipeline.project import Project
 from qregime.pipeline.provenance import write_provenance
 from qregime.pipeline.saved_results import load
 from qregime.pipeline.terminal import findings_text
-from qregime.processes import in_processes
 from qregime.releases.batches import Batched
 from qregime.replication.reproduction import Reproduction
 from qregime.report.pages.release import StudyPart, release_document, study_document, study_part
@@ -66,14 +65,13 @@ def write_release_report(
     def on_its_own_page(stem: str) -> _Gathered:
         whole, names = gather(stem), [f"study-{stem}.html", f"study-{stem}.pdf"]
         document = study_document(whole.part, subtitle)
-        files = write_page(document, page.with_name(names[0]), page.with_name(names[1]))
+        files = write_page(
+            document, page.with_name(names[0]), page.with_name(names[1]), thread_count()
+        )
         part = replace(whole.part, body=(), appendix=(), link=names[0])
         return replace(whole, part=part, files=[*files, *names])
 
-    if len(saved) > MOST_STUDIES_ON_A_PAGE:
-        studies = list(in_processes(on_its_own_page, saved, thread_count()))
-    else:
-        studies = list(map(gather, saved))
+    studies = list(map(on_its_own_page if len(saved) > MOST_STUDIES_ON_A_PAGE else gather, saved))
     tables = [study.tables for study in studies]
     records = {f"series {k}": dict(v) for study in studies for k, v in study.sources.items()}
     batched: dict[str, dict[str, Batched]] = {"screens": {}, "realtime": {}}

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from qregime.analyses.table import ANALYSES
+from qregime.core.cautions import CROSSING
 from qregime.diagnosis.causes import NAMES
 from qregime.releases.batches import Batched, joined_by_member
 from qregime.releases.leads import short_name
@@ -25,7 +26,7 @@ def findings_by_member(run: Batched, found: pd.DataFrame) -> pd.Series:
 def problems(run: Batched) -> pd.DataFrame:
     """What was skipped, and the warnings, but for crossing, which nearly every fit has."""
     rows = run.of_kind("skipped", "warning")
-    return rows[~rows["label"].str.startswith("The fitted quantiles cross")]
+    return rows[~rows["label"].str.startswith(CROSSING)]
 
 
 def problems_table(name: str, member: str, run: Batched) -> list[Block]:
