@@ -38,6 +38,18 @@ def in_processes(
         pool.shutdown(cancel_futures=True)
 
 
+def alongside(work: Callable[[], Any], meanwhile: Callable[[], Any], workers: int) -> None:
+    """Do ``work``, which leaves its results in files, in a child, and ``meanwhile`` here."""
+    if workers < 2 or not _can_fork():
+        work()
+        return
+    context = multiprocessing.get_context("fork")
+    with ProcessPoolExecutor(1, context, _inherit, (lambda _: work(), [None])) as pool:
+        done = pool.submit(_call_inherited, 0)
+        meanwhile()
+        done.result()
+
+
 def end_with_parent() -> None:
     """Without this, the workers of a killed run would wait for work for ever."""
 

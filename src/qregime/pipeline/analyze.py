@@ -1,6 +1,7 @@
 """`qregime analyze`: every analysis of one series, with no config file and no Snakemake."""
 
 import os
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from qregime.pipeline import steps
 from qregime.pipeline.layout import FINDINGS
 from qregime.pipeline.project import Project, report_files
 from qregime.pipeline.terminal import progress_bar
-from qregime.processes import in_processes
+from qregime.processes import alongside, in_processes
 from qregime.validation import validate_flags
 
 
@@ -31,30 +32,45 @@ def _run_steps(project: Project, name: str, out: Path) -> Path:
 
     layout, stem, store = project.layout, file_stem(name), project.layout.root / STORE
     saved = {part: layout.study(name, part) for part in project.parts(stem)}
-    analyses = project.studies[stem].enabled
+    analyses, cores = project.studies[stem].enabled, thread_count()
 
     def analysis(part: str) -> None:
         steps.analysis(saved["sample"], saved[part], project.request(stem, part))
+
+    def compute() -> None:
+        steps.sample([layout.clean(name)], saved["sample"], project.sample(stem))
+        steps.kernels(layout.root / "results/kernels.json")
+        # Several analyses need it, and would each load it after the fork.
+        import_module("scipy.special")
+        progress.set_description_str("Running the analyses")
+        progress.update()
+        with use_threads(1):
+            for _ in in_processes(analysis, analyses, cores):
+                progress.update()
 
     with progress_bar(len(analyses) + 3) as progress:
         # The data come first, so that a bad file is refused before anything is compiled.
         progress.set_description_str("Reading the data")
         steps.acquire(layout.source(name), project.source(stem), store)
         steps.clean(layout.source(name), layout.clean(name), project.cleaning(stem), store)
-        progress.update()
         progress.set_description_str("Loading the solver")
-        steps.sample([layout.clean(name)], saved["sample"], project.sample(stem))
-        steps.kernels(layout.root / "results/kernels.json")
         progress.update()
-        progress.set_description_str("Running the analyses")
-        cores = thread_count()
-        with use_threads(1):
-            for _ in in_processes(analysis, analyses, cores):
-                progress.update()
+        alongside(compute, _load_report_code, cores)
+        progress.n = len(analyses) + 2
         progress.set_description_str("Writing the report")
         inputs = {"studies": list(saved.values()), "sources": [layout.source(name)]}
         steps.report(inputs, report_outputs(out), project.report("report"))
     return out / "index.html"
+
+
+def _load_report_code() -> None:
+    for module in (
+        "pipeline.assembly",
+        "forecasting.record",
+        "report.render.images",
+        "report.render.web",
+    ):
+        import_module(f"qregime.{module}")
 
 
 def report_outputs(out: Path) -> dict[str, Any]:

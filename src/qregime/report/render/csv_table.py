@@ -2,7 +2,9 @@
 
 import csv
 import io
+import math
 import re
+from functools import lru_cache
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -37,10 +39,27 @@ def csv_text(frame: pd.DataFrame) -> str:
             errors = [cell.error if isinstance(cell, Estimate) else None for cell in cells]
             columns.append([f"{header} (s.e.)", *errors])
     stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(
-        map(_field, row) for row in zip(*columns, strict=True)
-    )
+    rows = zip(*map(_fields, columns), strict=True)
+    csv.writer(stream, lineterminator="\n").writerows(rows)
     return stream.getvalue()
+
+
+def _fields(cells: list[Any]) -> list[str]:
+    """A long table is mostly floats and repeated labels, which need few of the checks."""
+    label = lru_cache(maxsize=None, typed=True)(_field)
+    return [
+        _number(cell)
+        if type(cell) is float
+        else label(cell)
+        if type(cell) in (str, int)
+        else _field(cell)
+        for cell in cells
+    ]
+
+
+def _number(value: float) -> str:
+    # Adding zero turns −0 into 0.
+    return "" if math.isnan(value) else f"{value + 0.0:.10g}"
 
 
 def _field(cell: Any) -> str:
@@ -49,7 +68,6 @@ def _field(cell: Any) -> str:
     if isinstance(cell, Estimate | PValue):
         cell = cell.value
     if is_number(cell):
-        # Adding zero turns −0 into 0.
-        return str(cell) if isinstance(cell, Integral) else f"{float(cell) + 0.0:.10g}"
+        return str(cell) if isinstance(cell, Integral) else _number(float(cell))
     text = plain_text(cell)
     return f"'{text}" if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
