@@ -49,17 +49,32 @@ class Agreement:
         return ", ".join([f"{self.same:,} the same", *others])
 
 
+def _with_other_lags(old: Path, new: Path) -> set[str]:
+    """The studies whose lags by BIC changed, now that a shift in level is allowed for."""
+    keys, studies = TABLES["estimates.csv"][0], set()
+    for path in old.rglob("estimates.csv"):
+        twins = _rows(new / path.relative_to(old), keys)
+        for key, row in _rows(path, keys).items():
+            if row["term"] == "lags" and twins[key]["value"] != row["value"]:
+                studies.add(row["study"])
+    return studies
+
+
 def compare(old: Path, new: Path) -> Agreement:
     """Each of `TABLES` under ``old`` with its twin under ``new``, as text of ten digits."""
-    found = Agreement()
+    found, relagged = Agreement(), _with_other_lags(old, new)
     for name, (keys, kind_keys, columns) in TABLES.items():
+        # A q-value depends on every series of its screen.
+        compared = [column for column in columns if column != "qvalue" or not relagged]
         for path in old.rglob(name):
             twins = _rows(new / path.relative_to(old), keys)
             for key, row in _rows(path, keys).items():
                 kind = " ".join(row[column] for column in kind_keys)
-                if key not in twins:
+                if row.get("study") in relagged:
+                    found.corrected += 1
+                elif key not in twins:
                     found.dropped[kind] += 1
-                elif all(row[column] == twins[key][column] for column in columns):
+                elif all(row[column] == twins[key][column] for column in compared):
                     found.same += 1
                 elif CORRECTED.match(kind):
                     found.corrected += 1

@@ -69,3 +69,9 @@ def test_the_readme_s_figures_on_forecasts_are_those_of_their_page():
         re.search(rf"\| {name}[^|]* \| ([\d.]+) ", page)[1] for name in ("pooled", "AR-GARCH")
     )
     assert f"median loss is {pooled} of the linear model's, and AR-GARCH's is {garch}." in readme()
+
+
+def test_the_readme_s_speed_is_that_of_its_page():
+    page = (ROOT / "docs/performance.md").read_text("utf-8")
+    ratio = int(re.search(r"\| threshold grid, n = 713,.*?\| (\d+) ×", page)[1])
+    assert f"about {round(ratio, -1)} times as fast" in readme()
