@@ -2,14 +2,15 @@
 
 import json
 import os
+import shutil
 import uuid
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from qregime.errors import DataError
 
 
-def write_atomically(path: Path, content: bytes | str, durable: bool = True) -> None:
+def write_atomically(path: Path, content: bytes | str | IO[bytes], durable: bool = True) -> None:
     """Write so that a killed process leaves the old file or the new one, never half of one.
 
     If ``durable``, the same holds after a power cut, at the cost of waiting for the disk.
@@ -18,7 +19,10 @@ def write_atomically(path: Path, content: bytes | str, durable: bool = True) -> 
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         with partial.open("wb") as stream:
-            stream.write(content.encode() if isinstance(content, str) else content)
+            if isinstance(content, str | bytes):
+                stream.write(content.encode() if isinstance(content, str) else content)
+            else:
+                shutil.copyfileobj(content, stream)
             if durable:
                 stream.flush()
                 os.fsync(stream.fileno())

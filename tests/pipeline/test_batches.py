@@ -154,12 +154,9 @@ def test_real_time_leads_with_the_causes(documents):
     study = {"y": "y", "on_demand": True, **QUICK, "analyses": ["diagnosis", "breaks"]}
     realtime = {"r": {"study": "s", "file": "matrix.csv"}}
     run_steps({"series": {"y": {"fred": "Y"}}, "studies": {"s": study}, "realtime": realtime})
-    assert (
-        text_of(documents[0])
-        .strip()
-        .startswith(
-            "The last vintage, 2016-09-15, shows a break in level after 2009-12. A break in level is "
-            "first found in the vintage of 2016-09-15 (after 2009-12), which is the last."
-        )
-    )
+    assert text_of(documents[0]).strip().split(". ")[:2] == [
+        "The last vintage, 2016-09-15, shows a break in level after 2009-12",
+        "A break in level is first found in the vintage of 2016-09-15 (after 2009-12), which is "
+        "the last",
+    ]
     assert len(drawn(documents[0])) == 3

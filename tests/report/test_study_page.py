@@ -17,6 +17,7 @@ from support.small_studies import (
     write_series,
 )
 
+import qregime
 from qregime.errors import DataError
 from qregime.pipeline import assembly
 from qregime.report.document import Bullets, Figure, Table
@@ -116,3 +117,11 @@ def test_a_result_that_was_made_with_other_settings_is_refused(monkeypatch):
     monkeypatch.setattr("qregime.pipeline.steps.analysis", lambda *_: None)
     with pytest.raises(DataError, match="other settings"):
         run_steps(config | {"release": "2020-01-01", "seed": 2})
+
+
+def test_load_study_leaves_out_what_was_made_from_an_earlier_sample(monkeypatch):
+    without_rendering(monkeypatch)
+    run_steps(config_of(noise(), analyses=["linear", "slopes"]))
+    assert set(qregime.load_study("s").results) == {"linear", "slopes"}
+    run_steps(config_of(noise(), analyses="linear", sample=[2003, None]))
+    assert set(qregime.load_study("s").results) == {"linear"}

@@ -1,7 +1,7 @@
 """Gathers saved results, and writes a report with its CSV files and provenance."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ from qregime.releases.batches import Batched
 from qregime.replication.reproduction import Reproduction
 from qregime.report.pages.release import StudyPart, release_document, study_document, study_part
 from qregime.report.pages.study import StudyPage
-from qregime.report.render import write_csv, write_page, write_report
+from qregime.report.render import GrowingCsv, write_csv, write_page, write_report
 from qregime.storage import load_json, write_atomically
 
 # With more studies than this, each has a page of its own, and only one is in memory at a time.
@@ -37,7 +37,6 @@ class _Gathered:
     """What the whole report takes from one study."""
 
     part: StudyPart
-    tables: dict[str, pd.DataFrame]
     sources: Mapping[str, Mapping[str, Any]]
     files: Sequence[str] = ()
 
@@ -55,12 +54,14 @@ def write_release_report(
     }
     standalone = {Path(p).stem: load(p, {"seed": project.seed}) for p in inputs.get("tables", ())}
     reproduction = Reproduction(list(of_papers.values()), standalone)
-    subtitle = _subtitle(project)
+    subtitle, tables = _subtitle(project), _csv_files(outputs)
 
     def gather(stem: str) -> _Gathered:
         own = of_papers.get(stem) or _study(project, stem, saved[stem], sources)
         shown = StudyPage(own, reproduction)
-        return _Gathered(study_part(shown, reproduction), _tables(shown), own.sources)
+        for name, rows in _rows(shown):
+            tables[name].add(rows.assign(study=own.name))
+        return _Gathered(study_part(shown, reproduction), own.sources)
 
     def on_its_own_page(stem: str) -> _Gathered:
         whole, names = gather(stem), [f"study-{stem}.html", f"study-{stem}.pdf"]
@@ -72,25 +73,19 @@ def write_release_report(
         return replace(whole, part=part, files=[*files, *names])
 
     studies = list(map(on_its_own_page if len(saved) > MOST_STUDIES_ON_A_PAGE else gather, saved))
-    tables = [study.tables for study in studies]
     records = {f"series {k}": dict(v) for study in studies for k, v in study.sources.items()}
     batched: dict[str, dict[str, Batched]] = {"screens": {}, "realtime": {}}
     for kind, runs in batched.items():
         for stem, parts in _by_folder(inputs.get(kind, ())).items():
             name = getattr(project, kind).names[stem]
             runs[name], own_records = _batched(project, kind, stem, parts)
-            results = runs[name].result_rows(name, with_qvalues=kind == "screens")
-            tables.append(
-                {"results": results, "estimates": estimate_rows(name, runs[name].quantities)}
-            )
+            tables["results"].add(runs[name].result_rows(name, with_qvalues=kind == "screens"))
+            tables["estimates"].add(estimate_rows(name, runs[name].quantities))
             records |= {f"{kind} {name} {k}": record for k, record in enumerate(own_records, 1)}
 
-    write_csv(_stacked(tables, "results", RESULT_COLUMNS), Path(outputs["results"]))
-    write_csv(_stacked(tables, "estimates", ESTIMATE_COLUMNS), Path(outputs["estimates"]))
+    for table in tables.values():
+        table.save()
     write_csv(reproduction.frame, Path(outputs["reproduction"]))
-    added = (entry for analysis in ANALYSES.values() for entry in analysis.files)
-    for (name, columns), path in zip(added, outputs["added"], strict=True):
-        write_csv(_stacked(tables, name, ["study", *columns]), Path(path))
     settings = Config(**config).model_dump(mode="json")
     write_provenance(Path(outputs["provenance"]), project.seed, settings, records)
     fetched = fetch_notice(records.values(), project.release)
@@ -123,9 +118,12 @@ def _study(
 ) -> StudyResults:
     study, name = project.studies[stem], project.studies.names[stem]
     sample = load(parts["sample"], project.sample(stem))
-    outcomes = {part: load(parts[part], project.request(stem, part)) for part in study.enabled}
+    outcomes = {
+        part: load(parts[part], project.request(stem, part), parts["sample"])
+        for part in study.enabled
+    }
     if "paper" in parts:
-        outcomes["paper"] = load(parts["paper"], project.paper(stem))
+        outcomes["paper"] = load(parts["paper"], project.paper(stem), parts["sample"])
     records = {
         project.series.names[series]: load_json(sources[series], "source")["record"]
         for series in project.series_of(stem)
@@ -141,17 +139,18 @@ def _study(
     )
 
 
-def _tables(page: StudyPage) -> dict[str, pd.DataFrame]:
+def _rows(page: StudyPage) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The study's part of each CSV file."""
     own, rows = page.own, []
     for name, outcome in own.outcomes.items():
         make_rows = ANALYSES[name].rows if name in ANALYSES else rows_of_tests
         for row in (*make_rows(outcome), *rows_of_skipped(outcome)):
             rows.append({"recommended": False, **row, "test": f"{name}.{row['test']}"})
     quantities = headline_quantities(own.sample, own.outcomes, ANALYSES)
-    tables = {"results": result_frame(rows), "estimates": estimate_rows(own.name, quantities)}
+    yield "results", result_frame(rows)
+    yield "estimates", estimate_rows(own.name, quantities)
     for each in page.presentations:
-        tables |= each.files()
-    return {name: table.assign(study=own.name) for name, table in tables.items()}
+        yield from each.files().items()
 
 
 def _batched(
@@ -166,6 +165,12 @@ def _batched(
     return Batched(ordered), records
 
 
-def _stacked(tables: list[dict[str, pd.DataFrame]], name: str, columns: list[str]) -> pd.DataFrame:
-    filled = [each[name][columns] for each in tables if len(each.get(name, ()))]
-    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame(columns=columns)
+def _csv_files(outputs: Mapping[str, Any]) -> dict[str, GrowingCsv]:
+    files = {
+        "results": GrowingCsv(Path(outputs["results"]), RESULT_COLUMNS),
+        "estimates": GrowingCsv(Path(outputs["estimates"]), ESTIMATE_COLUMNS),
+    }
+    added = (entry for analysis in ANALYSES.values() for entry in analysis.files)
+    for (name, columns), path in zip(added, outputs["added"], strict=True):
+        files[name] = GrowingCsv(Path(path), ["study", *columns])
+    return files

@@ -1,5 +1,6 @@
 """Opens what a run saved for one study, as the library's own objects."""
 
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from datetime import date
 from pathlib import Path
@@ -11,7 +12,7 @@ from qregime.core.result import Fit
 from qregime.errors import DataError
 from qregime.file_names import file_stem
 from qregime.pipeline.layout import Layout
-from qregime.pipeline.saved_results import load
+from qregime.pipeline.saved_results import OutdatedError, load
 from qregime.suggestions import suggest
 
 
@@ -61,10 +62,14 @@ def load_study(name: str, release: str | date = "bundled", folder: str | Path = 
     >>> study.results["stability"]["gradient"].pvalue  # doctest: +SKIP
     """
     layout = _layout(name, str(release), Path(folder).expanduser())
-    sample = load(layout.study(name, "sample"))
+    saved = layout.study(name, "sample")
+    sample, outcomes = load(saved), {}
     y, X = sample.design()
-    paths = sorted(layout.study(name, "sample").parent.glob("[a-z]*.json"))
-    outcomes = {path.stem: load(path) for path in paths if path.stem not in ("sample", "changes")}
+    for path in sorted(saved.parent.glob("[a-z]*.json")):
+        # An analysis that was switched off leaves its file behind, perhaps from another sample.
+        with suppress(OutdatedError):
+            if path.stem not in ("sample", "changes"):
+                outcomes[path.stem] = load(path, sample=saved)
     results = {
         analysis: {part: _with_response(result, y) for part, result in outcome.results.items()}
         for analysis, outcome in outcomes.items()

@@ -2,6 +2,7 @@
 
 import base64
 import dataclasses
+import hashlib
 import math
 import sys
 import zlib
@@ -31,18 +32,30 @@ _INTERNAL = {
 _SHORTEST_PACKED = 200
 
 
-def save(path: Path | str, value: Any, made_with: Any = None) -> None:
-    """``made_with`` records the settings, as JSON, for `load` to check."""
-    save_json(Path(path), "result", {"made_with": made_with, "value": _encode(value)}, VERSION)
+class OutdatedError(DataError):
+    """A saved result does not belong to the settings or the sample in hand."""
 
 
-def load(path: Path | str, made_with: Any = None) -> Any:
+def save(path: Path | str, value: Any, made_with: Any = None, sample: Path | str = "") -> None:
+    """The settings ``made_with`` and the ``sample`` file are recorded, for `load` to check."""
+    origin = {"made_with": made_with, "sample": sample and _digest(sample)}
+    save_json(Path(path), "result", {**origin, "value": _encode(value)}, VERSION)
+
+
+def load(path: Path | str, made_with: Any = None, sample: Path | str = "") -> Any:
     saved = load_json(Path(path), "result", VERSION)
     if made_with is not None and saved.get("made_with") != made_with:
-        raise DataError(
+        raise OutdatedError(
             f"{path} was made with other settings than the config's. Delete it, and run again."
         )
+    # Version 1 did not record its sample.
+    if sample and saved.get("sample") and saved["sample"] != _digest(sample):
+        raise OutdatedError(f"{path} was made from an earlier sample. Delete it, and run again.")
     return _decode(saved["value"])
+
+
+def _digest(path: Path | str) -> str:
+    return hashlib.sha256(Path(path).read_bytes()).hexdigest()[:16]
 
 
 def _class_named(name: str, module: str) -> Any:

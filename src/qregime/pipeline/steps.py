@@ -85,7 +85,7 @@ def analysis(sample: File, output: File, request: Params) -> None:
     entry = ANALYSES[request["analysis"]]
     own, split = entry.settings(**request["settings"]), SplitSettings(**request["split"])
     asked = Request(own, tuple(request["taus"]), request["draws"], request["seed"], split)
-    save(output, thinned(run_analysis(entry, load(sample), asked)), request)
+    save(output, thinned(run_analysis(entry, load(sample), asked)), request, sample)
 
 
 def paper(sample: File, output: File, settings: Params) -> None:
@@ -94,7 +94,7 @@ def paper(sample: File, output: File, settings: Params) -> None:
     from qregime.replication import APPLICATIONS
 
     run: Any = APPLICATIONS[settings["paper"]].run
-    save(output, run_parts(lambda: run(load(sample), settings["seed"])), settings)
+    save(output, run_parts(lambda: run(load(sample), settings["seed"])), settings, sample)
 
 
 def standalone(output: File, name: str, seed: int) -> None:

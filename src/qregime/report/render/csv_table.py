@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import tempfile
 from functools import lru_cache
 from numbers import Integral
 from pathlib import Path
@@ -27,6 +28,24 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
     index are treated as in a `Table`.
     """
     write_atomically(path, csv_text(frame))
+
+
+class GrowingCsv:
+    """A file like `write_csv`'s whose rows come in parts, which wait on disk and not in memory."""
+
+    def __init__(self, path: Path, columns: list[str]) -> None:
+        self._path, self._columns = path, columns
+        self._rows = tempfile.TemporaryFile()  # noqa: SIM115
+        self._rows.write(csv_text(pd.DataFrame(columns=columns)).encode())
+
+    def add(self, frame: pd.DataFrame) -> None:
+        text = csv_text(frame[self._columns].reset_index(drop=True))
+        self._rows.write(text.partition("\n")[2].encode())
+
+    def save(self) -> None:
+        with self._rows:
+            self._rows.seek(0)
+            write_atomically(self._path, self._rows)
 
 
 def csv_text(frame: pd.DataFrame) -> str:
