@@ -41,7 +41,9 @@ def set_up(extras: "set[str]") -> None:
         done = set()
     elif extras <= done:
         return
-    print("Setting up .venv; this takes about a minute, once.", flush=True)
+    print(
+        "Adding to .venv." if done else "Setting up .venv; this takes about a minute.", flush=True
+    )
     # Python compiles the few modules that are used when it first loads them.
     install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
     project = f".[{','.join(sorted(extras))}]" if extras else "."
@@ -56,7 +58,7 @@ def set_up(extras: "set[str]") -> None:
             f"Set-up failed: {error}\nCheck that pip can reach its package index, and that Python "
             "has its venv module (Debian: python3-venv). Then run the same command again."
         )
-    print("Compiling the solver.", flush=True)
+    print("Compiling the solver, if it has changed.", flush=True)
     warm_up = "from qregime.core.warm_up import compile_kernels; compile_kernels()"
     subprocess.run([str(PYTHON), "-c", warm_up], cwd=ROOT, check=True)
     STAMP.write_text(" ".join(sorted({wanted.hexdigest(), *done, *extras})))

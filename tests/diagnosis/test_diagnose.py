@@ -172,3 +172,12 @@ def test_the_figure_marks_each_break():
     (ax,) = diagnosis.plot().axes
     (line,) = (line for line in ax.lines if line.get_label().startswith("Break in level"))
     assert line.get_xdata()[0] == 99
+
+
+@pytest.mark.parametrize(("after", "is_recent"), [(150, False), (290, True)])
+def test_a_break_near_the_end_is_not_said_to_last(after, is_recent):
+    with warnings.catch_warnings(action="ignore"):
+        found = qregime.diagnose(noise() + 6 * (after <= ROWS), lags=0)
+    assert found.findings == ("level_break",)
+    for text in (found.headline, *found.sentences()):
+        assert ("too recent to be sure" in text) == is_recent

@@ -36,3 +36,5 @@ CENTRAL = (LEVEL, DYNAMICS, THRESHOLD)
 SIGNIFICANCE = 0.007
 # A p-value up to this is mentioned, though its cause is not named.
 WEAK_EVIDENCE = 0.05
+# A break after this share of the rows is reported as too recent to be sure that it lasts.
+RECENT = 0.95

@@ -1,6 +1,7 @@
 """`diagnose`: from a series to the causes that it shows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ from qregime.core.streams import Seed, resolve_seed
 from qregime.core.threads import single_threaded_blas
 from qregime.core.time_order import dates_of, period_numbers
 from qregime.diagnosis import caveats
-from qregime.diagnosis.causes import CAUSES, SIGNIFICANCE, VOLATILITY
+from qregime.diagnosis.causes import BREAKS, CAUSES, RECENT, SIGNIFICANCE, VOLATILITY
 from qregime.diagnosis.dating import interval
 from qregime.diagnosis.model import Model, fit
 from qregime.diagnosis.result import Change, Diagnosis
@@ -114,6 +115,10 @@ def diagnose(
     model = search(rows, seed)
     verdicts = {cause: judge(model, cause, draws, seed) for cause in CAUSES}
     changes, named = _describe(model, verdicts)
+    changes = tuple(
+        replace(change, is_recent=change.cause in BREAKS and change.where > RECENT * len(index))
+        for change in changes
+    )
     return Diagnosis(
         tuple(cause for cause in CAUSES if any(change.cause == cause for change in changes)),
         pd.Series({cause: one.statistic for cause, one in verdicts.items()}, name="statistic"),

@@ -37,6 +37,8 @@ class Change:
     lower: float = math.nan
     upper: float = math.nan
     open_ended: bool = False
+    # For a break so near the sample's end that it may be an episode which is not over yet.
+    is_recent: bool = False
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -59,7 +59,7 @@ def headline(changes: Sequence["Change"], untested: Sequence[str], label: Label)
         return "None of the causes that could be tested is found."
     if not parts:
         return "No break, threshold or volatility clustering is found."
-    return f"The series has {listed(parts)}."
+    return f"The series has {listed(parts)}{_if_recent(changes, label)}."
 
 
 def sentence(change: "Change", label: Label, with_pvalue: bool = True) -> str:
@@ -70,7 +70,7 @@ def sentence(change: "Change", label: Label, with_pvalue: bool = True) -> str:
     if change.cause == VOLATILITY:
         opening = "Volatility clusters"
     aside = f" ({'; '.join(asides)})" if asides else ""
-    return f"{opening}{aside}: {_effect(change)}."
+    return f"{opening}{aside}: {_effect(change)}{_if_recent([change], label)}."
 
 
 def detail(change: "Change", label: Label) -> str:
@@ -81,6 +81,12 @@ def detail(change: "Change", label: Label) -> str:
     if change.cause in BREAKS:
         return f"{_capital(place)} {_effect(change)}."
     return f"At the threshold {place}, {_effect(change)}."
+
+
+def _if_recent(changes: Sequence["Change"], label: Label) -> str:
+    if not (recent := [change.where for change in changes if change.is_recent]):
+        return ""
+    return f"; the change after {label(min(recent))} is too recent to be sure that it lasts"
 
 
 def _effect(change: "Change") -> str:

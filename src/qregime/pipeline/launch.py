@@ -4,11 +4,13 @@ import io
 import os
 import re
 import shutil
+import signal
 import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stderr
 from pathlib import Path
+from threading import current_thread, main_thread
 
 from qregime.config import run_date
 from qregime.config.files import checked_config
@@ -36,7 +38,12 @@ def run_workflow(words: list[str]) -> int:
     only_looks = any(map(_ONLY_LOOKS.match, words))
     shows_log = only_looks or any(map(_WANTS_LOG.match, words))
     started = time.time()
-    with _alone_in_folder(), _as_one_run("--refresh" in words), _log(shows_log) as log:
+    with (
+        _alone_in_folder(),
+        _as_one_run("--refresh" in words),
+        _log(shows_log) as log,
+        _stoppable(),
+    ):
         status = _passes(arguments, "--refresh" in words, only_looks)
     if status:
         # With status 2 the config was refused, and that has been said.
@@ -141,6 +148,28 @@ def _as_one_run(refresh: bool) -> Iterator[None]:
         yield
     finally:
         del os.environ[run_date.VARIABLE]
+
+
+@contextmanager
+def _stoppable() -> Iterator[None]:
+    """Snakemake swallows Ctrl-C, and the jobs that it ended would be reported as failures."""
+    pressed = []
+
+    def interrupt(*_: object) -> None:
+        pressed.append(True)
+        raise KeyboardInterrupt
+
+    previous = signal.getsignal(signal.SIGINT)
+    is_ours = previous is signal.default_int_handler and current_thread() is main_thread()
+    if is_ours:
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGINT, previous)
+    if pressed:
+        raise KeyboardInterrupt
 
 
 @contextmanager

@@ -26,7 +26,9 @@ TITLE = "What changed between the releases"
 def _quantity(row: Any) -> str:
     if row.analysis == "breaks" and row.kind in ("count", "date"):
         return "Number of breaks" if row.kind == "count" else f"Date of {row.term}"
-    what = {"pvalue": "p-value", "skipped": "skipped"}.get(row.kind, row.term)
+    what = {"pvalue": "p-value", "skipped": "skipped", "gain": f"{row.term} gain (%)"}.get(
+        row.kind, row.term
+    )
     return f"{short_name(row.analysis)}: {what}"
 
 
