@@ -199,5 +199,7 @@ def _print_reports(words: list[str], since: float) -> None:
     for name, page in pages.items():
         if page.is_file() and page.stat().st_mtime >= since:
             print_report(page, findings=not is_quiet)
-        elif page.is_file() and name in (named or ["report"]) and not launch.has_started:
+        elif page.is_file() and (
+            name in named or not (named or launch.has_started or name in others)
+        ):
             print_report(page, "Report, unchanged", findings=not is_quiet)

@@ -12,6 +12,8 @@ from qregime.analyses.forecast import rows, wording
 from qregime.analyses.forecast.results import BASELINE, WITHOUT_X, Contest
 from qregime.analyses.presentation import Answer, Presentation
 from qregime.constants import SIGNIFICANCE
+from qregime.diagnosis.causes import DYNAMICS, LEVEL
+from qregime.diagnosis.wording import labeller
 from qregime.forecasting.comparison import NESTED
 from qregime.forecasting.history import label_text
 from qregime.forecasting.specification import MODELS, nearest_taus
@@ -37,6 +39,16 @@ class ForecastPresentation(Presentation):
     def contests(self) -> list[Contest]:
         found = [getattr(self.lead, "contest", None), *self.outcome.results.values()]
         return [own for own in found if isinstance(own, Contest)]
+
+    @cached_property
+    def _ignored_break(self) -> str | None:
+        """The diagnosis' last break in the centre, if most of the rows fitted come before it."""
+        if (diagnosis := self.own.lead("diagnosis")) is None:
+            return None
+        rows = [change.where for change in diagnosis.changes if change.cause in (LEVEL, DYNAMICS)]
+        if not rows or diagnosis.nobs - max(rows) > self.lead.outlook.n[0] / 2:
+            return None
+        return labeller(diagnosis.index)(max(rows))
 
     @property
     def model(self) -> str:
@@ -80,7 +92,10 @@ class ForecastPresentation(Presentation):
     def sentences(self) -> Iterator[str]:
         sample = self.own.sample
         if self.lead is not None:
-            yield wording.outlook_sentence(self.lead, sample.frequency)
+            sentence = wording.outlook_sentence(self.lead, sample.frequency)
+            if date := self._ignored_break:
+                sentence = f"{sentence[:-1]}; this does not allow for the break after {date}."
+            yield sentence
         if self.contests:
             yield wording.contest_sentence(self.contests[0], sample.frequency)
             if wording.best_model(self.contests[0]) != "threshold":
@@ -101,6 +116,12 @@ class ForecastPresentation(Presentation):
             caption = f"The {self.model} model's forecast from {label_text(outlook.origin)}."
             yield self.figure("fan", caption, forecasts.fan_chart, outlook, self.own.axis_label)
             yield self._risks()
+            if date := self._ignored_break:
+                yield Notice(
+                    f"Most of the rows behind this forecast come before the break after {date}, so "
+                    "it leans towards the old regime. To fit later rows only, set the forecast's "
+                    "`window` or the study's `sample`."
+                )
         if self.contests:
             yield self._scores()
             for contest in self.contests[1:]:
