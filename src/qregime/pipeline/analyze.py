@@ -44,7 +44,8 @@ def _run_steps(project: Project, name: str, out: Path) -> Path:
         import_module("scipy.special")
         progress.set_description_str("Running the analyses")
         progress.update()
-        with use_threads(1):
+        # With a second thread, the last analysis to end can use the core that has fallen idle.
+        with use_threads(min(cores, 2)):
             for _ in in_processes(analysis, analyses, cores):
                 progress.update()
 
