@@ -15,9 +15,10 @@ from qregime.analyses.table import ANALYSES
 from qregime.analyses.tables_of_tests import rejected_quantiles, tables_of_tests
 from qregime.constants import SIGNIFICANCE
 from qregime.inference.result import TestResult, describe_settings
+from qregime.phrases import listed
 from qregime.plots import processes
 from qregime.report.document import Block, Figure, Notice, Paragraph, Table
-from qregime.report.wording import listed, p_equals, settings_in_words
+from qregime.report.wording import p_equals, settings_in_words
 from qregime.terms import term_in_words
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 from qregime.calibration.diagnosis import COVERS, DESIGNS, RIGHT, WRONG
 from qregime.calibration.summary import design_rows
 from qregime.diagnosis.causes import CAUSES, NAMES, SIGNIFICANCE
+from qregime.phrases import listed
 from qregime.report.document import Block, Paragraph, Section, Table
-from qregime.report.wording import listed
 
 KIND = "diagnosis"
 HEADINGS = dict(

@@ -1,6 +1,8 @@
 """When this run began. Jobs on a cluster read the config again, perhaps after midnight."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime
 
 # Set once for a run, and passed on to its jobs: the time, then a word if it downloads anew.
@@ -10,6 +12,15 @@ _REFRESH = "+refresh"
 
 def new_run(refresh: bool = False) -> str:
     return datetime.now().isoformat() + _REFRESH * refresh
+
+
+@contextmanager
+def one_run(refresh: bool) -> Iterator[None]:
+    os.environ[VARIABLE] = new_run(refresh)
+    try:
+        yield
+    finally:
+        del os.environ[VARIABLE]
 
 
 def run_date() -> str:

@@ -25,8 +25,9 @@ from qregime.diagnosis.rows import TIME, Rows
 from qregime.diagnosis.scans import scan
 from qregime.diagnosis.terms import Terms, centre_design, of, without
 from qregime.diagnosis.verdicts import Verdict
-from qregime.diagnosis.wording import Label, listed, places, pvalue_text
+from qregime.diagnosis.wording import Label, places, pvalue_text
 from qregime.models.shifts import SHIFT_COST
+from qregime.phrases import listed
 
 # With fewer rows, changes of the sizes in the calibration are missed more often than found.
 FEW_ROWS = 150

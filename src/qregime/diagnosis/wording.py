@@ -18,6 +18,7 @@ from qregime.diagnosis.causes import (
     VOLATILITY,
 )
 from qregime.diagnosis.sizes import JUMP, PERSISTENCE
+from qregime.phrases import capitalized, listed
 
 if TYPE_CHECKING:
     from qregime.diagnosis.result import Change
@@ -37,10 +38,6 @@ def labeller(index: pd.Index) -> Label:
             index = index.tz_localize(None).to_period(period or "D")
     prefix = "row " if index.dtype.kind in "iu" and dates_of(index) is None else ""
     return lambda position: f"{prefix}{index[int(position)]}"
-
-
-def listed(items: Sequence[str], word: str = "and") -> str:
-    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else items[0]
 
 
 def headline(changes: Sequence["Change"], untested: Sequence[str], label: Label) -> str:
@@ -76,10 +73,10 @@ def sentence(change: "Change", label: Label, with_pvalue: bool = True) -> str:
 def detail(change: "Change", label: Label) -> str:
     """Its place and size, to follow a headline that has named it."""
     if change.cause == VOLATILITY:
-        return f"{_capital(_effect(change))}."
+        return f"{capitalized(_effect(change))}."
     place = f"{places([change], label)} (95% interval {span(change, label)})"
     if change.cause in BREAKS:
-        return f"{_capital(place)} {_effect(change)}."
+        return f"{capitalized(place)} {_effect(change)}."
     return f"At the threshold {place}, {_effect(change)}."
 
 
@@ -139,7 +136,7 @@ def size(changes: Sequence["Change"]) -> str:
     follow = first.cause in BREAKS and len({change.measure for change in changes}) == 1
     if len(changes) > 1 and not follow:
         return "; ".join(size([change]) for change in changes)
-    measure, (before, *after) = _capital(_in_words(first.measure).rstrip(",")), _ends(changes)
+    measure, (before, *after) = capitalized(_in_words(first.measure).rstrip(",")), _ends(changes)
     if follow:
         return f"{measure}: from {before} to {', then to '.join(after)}"
     sides = ("when calm", "when turbulent") if first.cause == VOLATILITY else ("below", "above")
@@ -150,10 +147,6 @@ def _ends(changes: Sequence["Change"]) -> list[str]:
     """The value before the first change, and that after each."""
     values = [changes[0].before, *(change.after for change in changes)]
     return [f"{v:.0%}" for v in values] if changes[0].cause == SHAPE else numbers(*values)
-
-
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]
 
 
 def _in_words(text: str) -> str:

@@ -1,6 +1,5 @@
 """`qregime analyze`: every analysis of one series, with no config file and no Snakemake."""
 
-import os
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -19,12 +18,9 @@ from qregime.validation import validate_flags
 
 def analyze(name: str, config: dict[str, Any], out: Path, refresh: bool) -> Path:
     """Run the workflow's own steps on the study ``name``. Their files stay under ``out``/work."""
-    os.environ[run_date.VARIABLE] = run_date.new_run(refresh)
-    try:
+    with run_date.one_run(refresh):
         project = Project(validate_flags(Config, {**config, "compare": "none"}), out / "work")
         return _run_steps(project, name, out)
-    finally:
-        del os.environ[run_date.VARIABLE]
 
 
 def _run_steps(project: Project, name: str, out: Path) -> Path:

@@ -1,7 +1,6 @@
 """`qregime run`: starts Snakemake in the current folder, and says what came of it."""
 
 import io
-import os
 import re
 import shutil
 import signal
@@ -37,14 +36,15 @@ def run_workflow(words: list[str]) -> int:
     arguments = _for_snakemake(words)
     only_looks = any(map(_ONLY_LOOKS.match, words))
     shows_log = only_looks or any(map(_WANTS_LOG.match, words))
-    started = time.time()
+    started, refresh = time.time(), "--refresh" in words
+    launch.is_ours, launch.has_started, launch.project = True, False, None
     with (
         _alone_in_folder(),
-        _as_one_run("--refresh" in words),
+        run_date.one_run(refresh),
         _log(shows_log) as log,
         _stoppable(),
     ):
-        status = _passes(arguments, "--refresh" in words, only_looks)
+        status = _passes(arguments, refresh, only_looks)
     if status:
         # With status 2 the config was refused, and that has been said.
         for line in failures(started) or (log if status != 2 else []):
@@ -138,16 +138,6 @@ def _alone_in_folder() -> Iterator[None]:
         running.touch()
         yield
         running.unlink()
-
-
-@contextmanager
-def _as_one_run(refresh: bool) -> Iterator[None]:
-    launch.is_ours, launch.has_started, launch.project = True, False, None
-    os.environ[run_date.VARIABLE] = run_date.new_run(refresh)
-    try:
-        yield
-    finally:
-        del os.environ[run_date.VARIABLE]
 
 
 @contextmanager

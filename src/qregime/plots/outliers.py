@@ -9,8 +9,6 @@ from matplotlib.axes import Axes
 from qregime.core.arrays import Floats
 from qregime.plots.style import REFERENCE
 
-OUTLIER_NOTE = "Triangles at the edge mark values beyond the axis."
-
 # The bulk is all but this share at each end. An outlier lies a whole bulk's width beyond it.
 TAIL_SHARE = 0.025
 FEWEST_VALUES = 12

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure as Drawing
 from qregime.analyses.presentation import Answer
 from qregime.analyses.study_results import StudyResults
 from qregime.diagnosis.causes import NAMES
+from qregime.phrases import capitalized, listed
 from qregime.plots.axes import finish_time_axis, shared_legend, times, wrapped
 from qregime.plots.outliers import limit_outliers
 from qregime.plots.style import HIGH, OURS, REFERENCE, new_figure
@@ -17,7 +18,7 @@ from qregime.releases.comparison import STAGES, Changes
 from qregime.releases.leads import short_name
 from qregime.report.document import Block, Figure, Notice, Paragraph, Section, Table
 from qregime.report.formatting import format_column, format_number, format_pvalue
-from qregime.report.wording import counted, listed, percent
+from qregime.report.wording import counted, percent
 from qregime.terms import term_in_words
 
 TITLE = "What changed between the releases"
@@ -134,9 +135,7 @@ def changes_answers(changes: Changes | str) -> list[Answer]:
         return []
     verdict, how = _conclusions(changes)
     question = f"Did the findings change since {changes.old_release}?"
-    answers = [
-        Answer(question, verdict, how[0].upper() + how[1:], f"Data {_observations(changes)}")
-    ]
+    answers = [Answer(question, verdict, capitalized(how), f"Data {_observations(changes)}")]
     for row in _outlook_moves(changes)[:1]:
         old, new, revised, added = _move(row)
         answers.append(

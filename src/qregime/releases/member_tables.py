@@ -5,6 +5,7 @@ import pandas as pd
 from qregime.analyses.table import ANALYSES
 from qregime.core.cautions import CROSSING
 from qregime.diagnosis.causes import NAMES
+from qregime.phrases import capitalized
 from qregime.releases.batches import Batched, joined_by_member
 from qregime.releases.leads import short_name
 from qregime.report.document import Block, Table
@@ -20,7 +21,7 @@ def findings_by_member(run: Batched, found: pd.DataFrame) -> pd.Series:
     phrases = (found["term"].map(NAMES).astype(str) + " " + found["label"]).str.strip()
     words = joined_by_member(found.assign(label=phrases), "; ")
     diagnosed = pd.Index(run.of_kind("cause")["member"].unique())
-    return words.reindex(diagnosed, fill_value="nothing").map(lambda w: w[0].upper() + w[1:])
+    return words.reindex(diagnosed, fill_value="nothing").map(capitalized)
 
 
 def problems(run: Batched) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure as Drawing
 
 from qregime.constants import SIGNIFICANCE
 from qregime.diagnosis.causes import NAMES
+from qregime.phrases import capitalized
 from qregime.plots.axes import finish_time_axis, panels, shared_legend
 from qregime.plots.style import HIGH, OURS, RECESSION, REFERENCE, new_figure
 from qregime.releases.batches import Batched
@@ -51,7 +52,7 @@ def _causes(run: Batched) -> list[str]:
     for cause in found.sum().sort_values(ascending=False, kind="stable").loc[lambda n: n > 0].index:
         since = found[cause].loc[found[cause].idxmax() :]
         first = causes[(causes["term"] == cause) & (causes["member"] == since.index[0])]
-        name = f"{NAMES[cause][0].upper()}{NAMES[cause][1:]}"
+        name = capitalized(NAMES[cause])
         where = f" ({label})" if (label := first["label"].iloc[0]) else ""
         sentences.append(
             f"{name} is first found in the vintage of {since.index[0]}{where}, {_lasting(since)}."

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure as Drawing
 from qregime.config.models import Screen
 from qregime.data.spec import Transform
 from qregime.diagnosis.causes import NAMES
+from qregime.phrases import listed
 from qregime.plots.style import BAND, OURS, RECESSION, new_figure
 from qregime.releases.batches import Batched, joined_by_member
 from qregime.releases.leads import short_name
@@ -24,7 +25,7 @@ from qregime.releases.member_tables import (
 )
 from qregime.report.document import Block, Figure, Paragraph, PValue, Section, Table
 from qregime.report.formatting import format_number
-from qregime.report.wording import ONE_CAUSE_AMONG_SEVERAL, counted, listed, percent
+from qregime.report.wording import ONE_CAUSE_AMONG_SEVERAL, counted, percent
 
 ROWS_PER_PANEL, PANELS_PER_FIGURE = 45, 3
 TRANSFORMS = get_args(Transform)

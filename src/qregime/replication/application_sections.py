@@ -6,11 +6,12 @@ from functools import partial
 import pandas as pd
 
 from qregime.analyses.study_results import StudyResults
+from qregime.phrases import listed
 from qregime.plots.axes import series_figure
 from qregime.replication.labels import cell_words
 from qregime.report.document import Block, Bullets, Figure, Paragraph, Table
 from qregime.report.formatting import format_column
-from qregime.report.wording import counted, listed
+from qregime.report.wording import counted
 
 
 def tally(comparison: pd.DataFrame) -> str:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from qregime.phrases import listed
 from qregime.report.document import Table
-from qregime.report.wording import listed
 
 HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
 HOW_MARKED = (

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from qregime.phrases import listed
 from qregime.replication.conclusions import Conclusion
 from qregime.report.document import Block
-from qregime.report.wording import listed
 
 # Bradley's (1978) liberal criterion for a test at 5%: within half of the level.
 LEAST_SIZE, MOST_SIZE = 0.025, 0.075

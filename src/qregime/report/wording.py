@@ -1,7 +1,6 @@
 """Phrases that several sections share."""
 
 import re
-from collections.abc import Iterable
 
 from qregime.report.formatting import format_pvalue
 from qregime.terms import term_in_words
@@ -32,11 +31,6 @@ def settings_in_words(text: str) -> str:
 def with_quotes(text: str) -> str:
     """Messages set a config key in backticks, which a page would show as they are."""
     return re.sub(r"`([^`]+)`", r"“\1”", text)
-
-
-def listed(items: Iterable[str]) -> str:
-    *first, last = items
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def counted(count: int, noun: str) -> str:

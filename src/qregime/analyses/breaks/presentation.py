@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from qregime.analyses.presentation import Answer, Presentation
+from qregime.phrases import listed
 from qregime.plots import fits
 from qregime.report.cells import estimates, tau_index
 from qregime.report.document import Block, PValue
-from qregime.report.wording import LEVEL_SHIFT, counted, listed, p_equals, percent
+from qregime.report.wording import LEVEL_SHIFT, counted, p_equals, percent
 
 
 class BreaksPresentation(Presentation):

@@ -20,10 +20,11 @@ from qregime.diagnosis.causes import (
     VOLATILITY,
     WEAK_EVIDENCE,
 )
+from qregime.phrases import listed
 from qregime.plots.diagnosis import draw_diagnosis
 from qregime.report.document import Block, Paragraph
 from qregime.report.formatting import format_pvalue
-from qregime.report.wording import listed, p_equals, percent
+from qregime.report.wording import p_equals, percent
 
 QUESTIONS = {
     "Is there a break?": BREAKS,

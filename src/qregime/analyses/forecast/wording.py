@@ -9,8 +9,9 @@ from qregime.constants import SIGNIFICANCE
 from qregime.forecasting.history import label_text
 from qregime.forecasting.outlook import Forecast
 from qregime.forecasting.specification import nearest_taus
+from qregime.phrases import listed
 from qregime.report.formatting import format_column, format_number
-from qregime.report.wording import counted, listed, percent
+from qregime.report.wording import counted, percent
 
 PERIODS = {"A": "year", "Q": "quarter", "M": "month", "W": "week"}
 

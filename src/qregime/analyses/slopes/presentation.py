@@ -7,9 +7,10 @@ from qregime.analyses.presentation import Answer, Presentation
 from qregime.analyses.tables_of_tests import rejected_quantiles
 from qregime.constants import SIGNIFICANCE
 from qregime.inference.result import TestResult
+from qregime.phrases import listed
 from qregime.report.document import Figure
 from qregime.report.formatting import format_column
-from qregime.report.wording import listed, p_equals
+from qregime.report.wording import p_equals
 
 
 class SlopesPresentation(Presentation):

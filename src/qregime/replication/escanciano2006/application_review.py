@@ -9,6 +9,7 @@ from qregime.analyses.outcomes import Outcome
 from qregime.analyses.rows import variants
 from qregime.constants import SIGNIFICANCE
 from qregime.inference.result import LEVELS
+from qregime.phrases import listed
 from qregime.replication.application_cells import (
     UNKNOWN,
     ApplicationReview,
@@ -22,7 +23,7 @@ from qregime.replication.escanciano2006 import bridge
 from qregime.replication.labels import cell_words
 from qregime.replication.published import published_table
 from qregime.report.document import Block
-from qregime.report.wording import listed, p_equals
+from qregime.report.wording import p_equals
 
 BRIDGE_CLAIM = "The location-scale tests have the tabulated critical values"
 PENNSYLVANIA_CLAIM = "The linear quantile model of the duration of unemployment is misspecified"

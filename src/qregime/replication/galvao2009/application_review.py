@@ -8,13 +8,14 @@ import pandas as pd
 
 from qregime.analyses.sample import Sample
 from qregime.constants import SIGNIFICANCE
+from qregime.phrases import listed
 from qregime.replication.application_cells import UNKNOWN, ApplicationReview, Ours, pvalue_noise
 from qregime.replication.conclusions import Conclusion
 from qregime.replication.galvao2009.designs import DRAWS
 from qregime.replication.galvao2009.exhibits import exhibits
 from qregime.replication.published import published_table
 from qregime.report.formatting import format_column, format_pvalue
-from qregime.report.wording import listed, p_equals
+from qregime.report.wording import p_equals
 from qregime.simulation.rejections import both_functionals
 
 CLAIM = "The quantiles of unemployment growth switch at a threshold"

@@ -9,13 +9,14 @@ import numpy as np
 from qregime.analyses.sample import Sample
 from qregime.constants import SIGNIFICANCE
 from qregime.core.arrays import Floats
+from qregime.phrases import listed
 from qregime.replication.application_cells import UNKNOWN, ApplicationReview, Ours, quantile_noise
 from qregime.replication.conclusions import Conclusion
 from qregime.replication.published import published_table
 from qregime.replication.wu2014.application import DRAWS, TAUS
 from qregime.replication.wu2014.exhibits import exhibits
 from qregime.report.formatting import format_pvalue
-from qregime.report.wording import listed, p_equals
+from qregime.report.wording import p_equals
 
 CLAIM = "The quantiles of GDP growth changed over time"
 TUNING = "Minimum volatility chooses among candidates, and the paper does not give its own."

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from itertools import zip_longest
 from pathlib import PurePath
 from typing import Any
@@ -54,6 +54,10 @@ class StudyPage:
         # A supporting analysis answers only where the one that it supports does not.
         self._leading = [each for each in self._all if own.lead(each.analysis.supports) is None]
 
+    @cached_property
+    def _changes(self) -> tuple[Section, Section]:
+        return changes_sections(self.own)
+
     def answers(self) -> list[Answer]:
         found: list[Answer] = []
         for each in self._leading:
@@ -85,7 +89,7 @@ class StudyPage:
         own = self.own
         blocks = [*self._opening()]
         if own.changes is not None:
-            blocks.append(changes_sections(own)[0])
+            blocks.append(self._changes[0])
         # The causes and the outlook come first, then the papers' tests, and then the estimates.
         sections = {
             each: Section(each.analysis.title, exhibits)
@@ -103,7 +107,7 @@ class StudyPage:
 
     def appendix(self) -> Section:
         sections = [Section("Data", list(self._data()))]
-        if self.own.changes is not None and (changed := changes_sections(self.own)[1]).blocks:
+        if self.own.changes is not None and (changed := self._changes[1]).blocks:
             sections.append(changed)
         for each in self._all:
             blocks = [*(each.appendix() if each.outcome.results else ()), *each.remarks()]
